@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+# Notebook kernels start whichever `python` comes first on the path.
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: book test lint record lock clean
+
+book: $(READY)  ## build the site in _build/html
+	$(BIN)/jupyter-book build .
+
+test: book  ## test the library and the built site
+	$(BIN)/pytest
+
+lint: $(READY)  ## ruff on code, tests and chapter cells; mypy on the source
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check hawkeslib tests tools
+	$(BIN)/python tools/lint_cells.py
+	$(BIN)/mypy
+
+record: book  ## copy the values of this build into data/claims
+	$(BIN)/python tools/record_claims.py
+
+lock: $(READY)  ## pin the packages named in pyproject.toml in requirements.txt
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
+		--no-annotate --custom-compile-command "make lock" --quiet -o requirements.txt
+	echo "-e ." >> requirements.txt
+
+clean:
+	rm -rf _build
+
+$(READY): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || \
+		{ echo "Install Python 3.11 or newer, or name it: make PYTHON=python3.12"; exit 1; }
+	@$(PYTHON) -c 'import ensurepip, venv' 2>/dev/null || \
+		{ echo "Install Python's venv module (Debian, Ubuntu: apt install python3-venv)"; exit 1; }
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet -r requirements.txt
+	touch $@

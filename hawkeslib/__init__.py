@@ -1,0 +1,9 @@
+"""Hawkes processes for epidemics: the library behind the book.
+
+Every public name is listed in ``__init__.pyi`` and loads on first use, so the
+mathematics can run without the plotting or widget packages being imported.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,1 @@
+"""The middle layer: where the data comes from, and how it becomes counts."""

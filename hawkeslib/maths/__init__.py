@@ -1,0 +1,1 @@
+"""The bottom layer: models and estimators, with no plotting, widgets or I/O."""

@@ -1,0 +1,130 @@
+"""Argument checks, whose errors name the cause and the remedy."""
+
+import math
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+MAX_EVENTS = 10_000_000
+MAX_STEPS = 10_000_000
+
+
+class TooManyEventsError(RuntimeError):
+    """A simulation passed its cap on events and was stopped."""
+
+
+def too_many_events(max_events: float) -> TooManyEventsError:
+    return TooManyEventsError(
+        f"The simulation passed {max_events:,.0f} events and was stopped. When a case "
+        "causes one or more others on average, growth has no limit. Lower the rates, "
+        "shorten the run, or raise max_events."
+    )
+
+
+def number(
+    name: str, value: float, low: float = -math.inf, high: float = math.inf
+) -> float:
+    """Return ``value`` as a float if it is finite and in ``[low, high]``."""
+    if not isinstance(value, Real):
+        raise TypeError(f"{name} must be one number, not {type(value).__name__}.")
+    if not math.isfinite(value):
+        raise ValueError(f"{name} must be a finite number, not {value}.")
+    if not low <= value <= high:
+        allowed = f"at least {low:g}" if high == math.inf else f"in [{low:g}, {high:g}]"
+        raise ValueError(f"{name} must be {allowed}, not {value:g}.")
+    return float(value)
+
+
+def positive(name: str, value: float) -> float:
+    if number(name, value) <= 0:
+        raise ValueError(f"{name} must be greater than 0, not {value:g}.")
+    return float(value)
+
+
+def whole(name: str, value: float, low: int = 0, high: float = MAX_STEPS) -> int:
+    if number(name, value, low, high) != int(value):
+        raise ValueError(f"{name} must be a whole number, not {value:g}.")
+    return int(value)
+
+
+def generator(rng: np.random.Generator) -> np.random.Generator:
+    if not isinstance(rng, np.random.Generator):
+        raise TypeError("rng must be a generator: pass np.random.default_rng(seed).")
+    return rng
+
+
+def vector(name: str, values: ArrayLike) -> Floats:
+    """Return ``values`` as a one-dimensional array of finite floats."""
+    raw = np.asarray(values)
+    try:
+        if raw.dtype.kind in "mMc":  # dates would silently become nanoseconds
+            raise TypeError(raw.dtype)
+        array = raw.astype(float, copy=False)
+    except (TypeError, ValueError):
+        raise TypeError(
+            f"{name} must hold plain numbers. Turn dates into days since the start."
+        ) from None
+    if array.ndim != 1:
+        raise ValueError(f"{name} must be one-dimensional, not of shape {array.shape}.")
+    if not np.isfinite(array).all():
+        first = np.flatnonzero(~np.isfinite(array))[0]
+        raise ValueError(
+            f"{name}[{first}] is {array[first]}. A missing value is not a zero: "
+            "supply it, or use a stretch of the series that has no gap."
+        )
+    return np.ascontiguousarray(array)
+
+
+def amounts(name: str, values: ArrayLike) -> Floats:
+    """Return a vector with no negative entry."""
+    array = vector(name, values)
+    if array.size and array.min() < 0:
+        first = np.flatnonzero(array < 0)[0]
+        raise ValueError(
+            f"{name}[{first}] is negative ({array[first]:g}). If it corrects an "
+            "earlier report, apply it to that report or set it to 0."
+        )
+    return array
+
+
+def counts(values: ArrayLike, name: str = "counts") -> Floats:
+    """Return a vector of whole, non-negative numbers."""
+    array = amounts(name, values)
+    fractional = np.flatnonzero(array != np.round(array))
+    if fractional.size:
+        raise ValueError(
+            f"{name}[{fractional[0]}] is {array[fractional[0]]:g}, not a whole number. "
+            "Use raw counts, or round smoothed ones."
+        )
+    return array
+
+
+def event_times(times: ArrayLike, horizon: float = math.inf) -> Floats:
+    """Return times in order, all within ``[0, horizon]``; the input is not changed."""
+    array = vector("times", times)
+    if (array[1:] < array[:-1]).any():
+        array = np.sort(array)
+    if array.size and array[0] < 0:
+        raise ValueError(
+            f"A time is negative ({array[0]:g}). Measure from the start of observation."
+        )
+    if array.size and array[-1] > horizon:
+        raise ValueError(
+            f"A time ({array[-1]:g}) is after the horizon ({horizon:g}). "
+            "Set horizon to the end of observation."
+        )
+    return array
+
+
+def hawkes(
+    background: float, branching_ratio: float, mean_delay: float
+) -> tuple[float, float, float]:
+    return (
+        number("background", background, 0),
+        number("branching_ratio", branching_ratio, 0),
+        positive("mean_delay", mean_delay),
+    )

@@ -1,0 +1,184 @@
+"""The Hawkes process in discrete time, with a geometric kernel."""
+
+import numpy as np
+from numba import njit
+from numpy.typing import ArrayLike
+from scipy import special, stats
+
+from . import checks
+from .checks import Floats, Ints
+from .fitting import Fit, maximise
+
+
+def _parameters(
+    background: float, branching_ratio: float, mean_delay: float
+) -> tuple[float, float, float]:
+    if checks.number("mean_delay", mean_delay) < 1:
+        raise ValueError(
+            f"mean_delay must be at least 1, not {mean_delay:g}: with counts, a case "
+            "excites the next step at the earliest."
+        )
+    return checks.hawkes(background, branching_ratio, mean_delay)
+
+
+@njit(cache=True, nogil=True)
+def _excitation(counts: Floats, mean_delay: float) -> Floats:
+    """The kernel-weighted sum of the counts before each step."""
+    x = np.zeros(len(counts))
+    for t in range(1, len(counts)):
+        x[t] = x[t - 1] + (counts[t - 1] - x[t - 1]) / mean_delay
+    return x
+
+
+def count_intensity(
+    counts: ArrayLike, background: float, branching_ratio: float, mean_delay: float
+) -> Floats:
+    r"""Compute each day's expected count, given the days before it.
+
+    :math:`\lambda_t = \mu + \alpha\sum_{s<t} y_s\,g_{t-s}`, where
+    :math:`g_k = \frac1\tau(1 - \frac1\tau)^{k-1}`. Derived in
+    :doc:`/chapters/primer/counts`.
+
+    Parameters
+    ----------
+    counts : array_like
+        :math:`y_t`, whole numbers for consecutive days (or any other equal steps).
+    background, branching_ratio, mean_delay : float
+        :math:`\mu` per step, :math:`\alpha`, and :math:`\tau \ge 1` in steps.
+
+    Returns
+    -------
+    ndarray
+        :math:`\lambda_t` for each day.
+    """
+    mu, alpha, tau = _parameters(background, branching_ratio, mean_delay)
+    return mu + alpha * _excitation(checks.counts(counts), tau)
+
+
+def count_log_likelihood(
+    counts: ArrayLike, background: float, branching_ratio: float, mean_delay: float
+) -> float:
+    r"""Compute the Poisson log-likelihood of daily counts, in linear time.
+
+    :math:`\ell = \sum_t (y_t\log\lambda_t - \lambda_t - \log y_t!)`. The arguments
+    are those of `count_intensity`. Derived in :doc:`/chapters/primer/counts`.
+    """
+    y = checks.counts(counts)
+    rate = count_intensity(y, background, branching_ratio, mean_delay)
+    return float(np.sum(special.xlogy(y, rate) - rate - special.gammaln(y + 1)))
+
+
+def fit_counts(counts: ArrayLike) -> Fit:
+    """Fit the model of `count_intensity` by maximum likelihood.
+
+    The standard errors assume Poisson counts, and are too small if the counts vary
+    more than that. Derived in :doc:`/chapters/primer/counts`.
+
+    Parameters
+    ----------
+    counts : array_like
+        Whole numbers for consecutive days, at least three of them above zero.
+
+    Returns
+    -------
+    Fit
+    """
+    y = checks.counts(counts)
+    seen = y > 0
+    if seen.sum() < 3:
+        raise ValueError(
+            f"Only {seen.sum()} of the {len(y)} days have cases, and a fit of three "
+            "parameters needs at least 3. Use a longer series."
+        )
+
+    def features(delay: float) -> tuple[Floats, float]:
+        x = _excitation(y, delay)
+        return x[seen], float(x.sum())
+
+    constant = -float(special.gammaln(y + 1).sum())
+    return maximise(features, y[seen], len(y), (1.0, 10.0 * len(y)), constant)
+
+
+@njit(cache=True, nogil=True)
+def _simulate(
+    mu: float, alpha: float, tau: float, rng: np.random.Generator, cap: float, y: Ints
+) -> bool:
+    x = total = 0.0
+    for t in range(len(y)):
+        y[t] = rng.poisson(min(mu + alpha * x, 1e18))
+        total += y[t]
+        if total > cap:
+            return False
+        x += (y[t] - x) / tau
+    return True
+
+
+def simulate_counts(
+    background: float,
+    branching_ratio: float,
+    mean_delay: float,
+    days: int,
+    *,
+    rng: np.random.Generator,
+    max_events: int = 10**12,
+) -> Ints:
+    r"""Simulate daily counts :math:`y_t \sim \mathrm{Poisson}(\lambda_t)`.
+
+    Derived in :doc:`/chapters/primer/counts`.
+
+    Parameters
+    ----------
+    background, branching_ratio, mean_delay : float
+        As in `count_intensity`.
+    days : int
+        The length of the series, which starts with no history.
+    rng : numpy.random.Generator
+    max_events : int
+        Past this many cases in all, the run stops with `TooManyEventsError`.
+
+    Returns
+    -------
+    ndarray
+        One count per day.
+    """
+    parameters = _parameters(background, branching_ratio, mean_delay)
+    cap = checks.number("max_events", max_events, 1, 1e17)
+    y = np.zeros(checks.whole("days", days), dtype=np.int64)
+    if not _simulate(*parameters, checks.generator(rng), cap, y):
+        raise checks.too_many_events(cap)
+    return y
+
+
+def quantile_residuals(
+    counts: ArrayLike, expected: ArrayLike, *, rng: np.random.Generator
+) -> Floats:
+    r"""Compute randomised quantile residuals for Poisson counts.
+
+    :math:`r_t = \Phi^{-1}(u_t)`, with :math:`u_t` uniform between
+    :math:`F_t(y_t - 1)` and :math:`F_t(y_t)`. Under the true model they are
+    independent standard normals. Derived in :doc:`/chapters/primer/counts`.
+
+    Parameters
+    ----------
+    counts : array_like
+        :math:`y_t`.
+    expected : array_like
+        The mean of :math:`F_t` for each day, or one mean for all days.
+    rng : numpy.random.Generator
+
+    Returns
+    -------
+    ndarray
+        One residual per day. Those beyond ±37, where floating point runs out, are
+        given as ±37.
+    """
+    y = checks.counts(counts)
+    mean = checks.amounts("expected", np.atleast_1d(expected))
+    if len(mean) not in (1, len(y)):
+        raise ValueError(f"There are {len(y)} counts but {len(mean)} expected values.")
+    share, mass = checks.generator(rng).random(len(y)), stats.poisson.pmf(y, mean)
+    # Work from the nearer tail: 1 - u cannot be told from 1 beyond 8 sigma.
+    below = stats.poisson.cdf(y - 1, mean) + share * mass
+    above = stats.poisson.sf(y, mean) + (1 - share) * mass
+    residuals = np.where(below < above, special.ndtri(below), -special.ndtri(above))
+    return np.clip(residuals, -37, 37)

@@ -1,0 +1,202 @@
+"""Intensity, likelihood and residuals for event times, with an exponential kernel.
+
+Times may come in any order. Only the strict past excites, so tied events do not
+excite one another.
+"""
+
+import warnings
+
+import numpy as np
+from numba import njit
+from numpy.typing import ArrayLike
+
+from . import checks
+from .checks import Floats, Ints
+from .fitting import Fit, maximise
+
+MIN_EVENTS = 3
+
+
+@njit(cache=True, nogil=True)
+def _memory(times: Floats, mean_delay: float) -> Floats:
+    """For each event, the sum of ``exp(-age / mean_delay)`` over earlier events."""
+    memory = np.zeros(len(times))
+    tied = 1  # events at the previous time
+    for i in range(1, len(times)):
+        gap = times[i] - times[i - 1]
+        if gap > 0:
+            memory[i] = np.exp(-gap / mean_delay) * (memory[i - 1] + tied)
+            tied = 1
+        else:
+            memory[i] = memory[i - 1]
+            tied += 1
+    return memory
+
+
+def _features(times: Floats, horizon: float, delay: float) -> tuple[Floats, float]:
+    """The excitation at each event, and its integral, for a branching ratio of 1."""
+    old = int(np.searchsorted(times, horizon - 40 * delay))  # these are spent: e^-40
+    integral = old - np.expm1((times[old:] - horizon) / delay).sum()
+    return _memory(times, delay) / delay, float(integral)
+
+
+def intensity(
+    at: ArrayLike,
+    times: ArrayLike,
+    background: float,
+    branching_ratio: float,
+    mean_delay: float,
+) -> Floats:
+    r"""Evaluate the conditional intensity.
+
+    :math:`\lambda(t) = \mu + \frac{\alpha}{\tau}\sum_{t_i < t} e^{-(t - t_i)/\tau}`.
+    Derived in :doc:`/chapters/primer/model`.
+
+    Parameters
+    ----------
+    at : array_like
+        The times :math:`t` at which to evaluate it.
+    times : array_like
+        The event times :math:`t_i`, in any order.
+    background, branching_ratio, mean_delay : float
+        :math:`\mu`, :math:`\alpha` and :math:`\tau`.
+
+    Returns
+    -------
+    ndarray
+        Events per unit of time, one value for each entry of ``at``.
+    """
+    mu, alpha, tau = checks.hawkes(background, branching_ratio, mean_delay)
+    at, times = checks.vector("at", np.atleast_1d(at)), checks.event_times(times)
+    last = np.searchsorted(times, at) - 1
+    started = last >= 0
+    last = last[started]
+    tied = last + 1 - np.searchsorted(times, times[last])
+    fade = np.exp((times[last] - at[started]) / tau)
+    rate = np.full(len(at), mu)
+    rate[started] += alpha / tau * (_memory(times, tau)[last] + tied) * fade
+    return rate
+
+
+def log_likelihood(
+    times: ArrayLike,
+    background: float,
+    branching_ratio: float,
+    mean_delay: float,
+    horizon: float,
+) -> float:
+    r"""Compute the log-likelihood of event times, in linear time.
+
+    :math:`\ell = \sum_i \log\lambda(t_i) - \int_0^T \lambda(t)\,dt`. Derived in
+    :doc:`/chapters/primer/inference`.
+
+    Parameters
+    ----------
+    times : array_like
+        The event times :math:`t_i`, in any order. There may be none.
+    background, branching_ratio, mean_delay : float
+        :math:`\mu`, :math:`\alpha` and :math:`\tau`.
+    horizon : float
+        :math:`T`, the end of observation.
+
+    Returns
+    -------
+    float
+        ``-inf`` if the events are impossible, as they are with no background.
+    """
+    mu, alpha, tau = checks.hawkes(background, branching_ratio, mean_delay)
+    horizon = checks.positive("horizon", horizon)
+    x, integral = _features(checks.event_times(times, horizon), horizon, tau)
+    with np.errstate(divide="ignore"):
+        return float(np.log(mu + alpha * x).sum() - mu * horizon - alpha * integral)
+
+
+def fit_events(times: ArrayLike, horizon: float) -> Fit:
+    """Fit the exponential Hawkes process to event times by maximum likelihood.
+
+    No starting values are needed. Derived in :doc:`/chapters/primer/inference`.
+
+    Parameters
+    ----------
+    times : array_like
+        At least three distinct event times, in any order. Ties give a warning,
+        because rounded times bias the fit.
+    horizon : float
+        The end of observation, which starts at time 0.
+
+    Returns
+    -------
+    Fit
+    """
+    horizon = checks.positive("horizon", horizon)
+    ordered = checks.event_times(times, horizon)
+    gaps = np.diff(ordered, prepend=-np.inf)
+    distinct = np.count_nonzero(gaps)
+    if distinct < MIN_EVENTS:
+        raise ValueError(
+            f"There are {distinct} distinct event times, and a fit of three parameters "
+            f"needs at least {MIN_EVENTS}. Observe for longer."
+        )
+    if distinct < len(ordered):
+        warnings.warn(
+            f"{len(ordered) - distinct} events share their time with another, and tied "
+            "events cannot excite each other. If times were rounded to days, use "
+            "fit_counts(bin_events(times, horizon)).",
+            stacklevel=2,
+        )
+    return maximise(
+        lambda delay: _features(ordered, horizon, delay),
+        np.ones(len(ordered)),
+        horizon,
+        delays=(float(gaps[gaps > 0].min()) / 2, 10 * horizon),
+    )
+
+
+def rescaled_gaps(
+    times: ArrayLike, background: float, branching_ratio: float, mean_delay: float
+) -> Floats:
+    r"""Measure the gaps between events on the model's own clock.
+
+    Gap :math:`i` is :math:`\int_{t_{i-1}}^{t_i}\lambda(t)\,dt`, with :math:`t_0 = 0`.
+    Under the true model the gaps are independent exponentials of mean 1. The
+    arguments are those of `intensity`. Derived in :doc:`/chapters/primer/inference`.
+
+    Returns
+    -------
+    ndarray
+        One gap per event, in time order. Tied events give gaps of 0.
+    """
+    mu, alpha, tau = checks.hawkes(background, branching_ratio, mean_delay)
+    times = checks.event_times(times)
+    waits = np.diff(times, prepend=0.0)
+    carried = _memory(times, tau) + np.arange(1, len(times) + 1)
+    carried -= np.searchsorted(times, times)  # the memory just after each event
+    gaps = mu * waits
+    gaps[1:] -= alpha * carried[:-1] * np.expm1(-waits[1:] / tau)
+    return gaps
+
+
+def bin_events(times: ArrayLike, horizon: float, step: float = 1.0) -> Ints:
+    """Count the events in ``[0, step)``, ``[step, 2 * step)``, and so on.
+
+    Used in :doc:`/chapters/primer/counts`.
+
+    Parameters
+    ----------
+    times : array_like
+        Event times, in any order.
+    horizon : float
+        The end of observation, a whole number of steps. An event exactly at the
+        horizon counts in the last step.
+    step : float
+        The width of a bin.
+
+    Returns
+    -------
+    ndarray
+        One count per step.
+    """
+    steps = checks.positive("horizon", horizon) / checks.positive("step", step)
+    size = checks.whole("horizon / step", round(steps, 9), 1)
+    index = np.round(checks.event_times(times, horizon) / step, 9).astype(np.int64)
+    return np.bincount(np.minimum(index, size - 1), minlength=size)

@@ -1,0 +1,241 @@
+"""Weekly steps with a hidden pool of latent cases (Escobar 2020)."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from . import checks
+from .checks import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Fates:
+    r"""What becomes of a latent case in one week.
+
+    Derived in :doc:`/chapters/escobar/model`.
+
+    Attributes
+    ----------
+    stay : float
+        :math:`\gamma`, the probability of staying infectious and unregistered.
+    recover : float
+        :math:`\rho`, the probability of recovering unregistered.
+    """
+
+    stay: float
+    recover: float
+
+    def __post_init__(self) -> None:
+        checks.number("stay", self.stay, 0, 1)
+        checks.number("recover", self.recover, 0, 1)
+        if self.register < 1e-12:
+            raise ValueError(
+                f"stay + recover is {self.stay + self.recover:g}, so no case is ever "
+                "registered. Their sum must be below 1."
+            )
+
+    @property
+    def register(self) -> float:
+        r""":math:`\alpha = 1 - \gamma - \rho`, the probability of being registered."""
+        return 1 - self.stay - self.recover
+
+    @property
+    def asymptomatic(self) -> float:
+        r""":math:`A = \rho/(1 - \gamma)`, the share of cases never registered."""
+        return self.recover / (1 - self.stay)
+
+    @classmethod
+    def from_clinical(cls, mean_wait: float, asymptomatic: float) -> "Fates":
+        r"""Set :math:`\gamma = T/(1 + T)` and :math:`\rho = A(1 - \gamma)`.
+
+        Parameters
+        ----------
+        mean_wait : float
+            :math:`T`, the mean number of weeks to registration, counting the first
+            week after infection as 0.
+        asymptomatic : float
+            :math:`A`, the share of cases that are never registered, below 1.
+        """
+        stay = checks.number("mean_wait", mean_wait, 0) / (1 + mean_wait)
+        return cls(stay, checks.number("asymptomatic", asymptomatic, 0, 1) * (1 - stay))
+
+
+class LatentCourse(NamedTuple):
+    """Cases by week, with the weeks along the last axis.
+
+    Attributes
+    ----------
+    registered : ndarray
+        Cases registered during each week.
+    latent : ndarray
+        Infectious, unregistered cases at the end of each week.
+    """
+
+    registered: Floats | Ints
+    latent: Floats | Ints
+
+
+def expected_latent(initial: float, contagion: ArrayLike, fates: Fates) -> LatentCourse:
+    r"""Compute the mean course from the closed forms.
+
+    :math:`L_t = L_{-1}\prod_{k=0}^{t}(\gamma + \beta_k)` and
+    :math:`\lambda_t = \alpha L_{t-1}`. Derived in :doc:`/chapters/escobar/model`.
+
+    Parameters
+    ----------
+    initial : float
+        :math:`L_{-1}`, the latent cases before week 0.
+    contagion : array_like
+        :math:`\beta_t`, new infections per latent case, for each week.
+    fates : Fates
+
+    Returns
+    -------
+    LatentCourse
+    """
+    growth = fates.stay + checks.amounts("contagion", contagion)
+    with np.errstate(over="ignore", invalid="ignore"):
+        latent = np.cumprod([checks.number("initial", initial, 0), *growth])
+    if not np.isfinite(latent).all():
+        raise ValueError("The cases overflow. Use fewer weeks or less contagion.")
+    return LatentCourse(fates.register * latent[:-1], latent[1:])
+
+
+def simulate_latent(
+    initial: int,
+    contagion: ArrayLike,
+    fates: Fates,
+    runs: int,
+    *,
+    rng: np.random.Generator,
+    max_events: int = 10**12,
+) -> LatentCourse:
+    r"""Simulate whole people, each with a random fate and Poisson infections.
+
+    People are alike and independent, so each week's fates are one multinomial draw.
+    Derived in :doc:`/chapters/escobar/model`.
+
+    Parameters
+    ----------
+    initial, contagion, fates
+        As in `expected_latent`.
+    runs : int
+        The number of independent epidemics.
+    rng : numpy.random.Generator
+    max_events : int
+        A run with more latent cases than this stops with `TooManyEventsError`.
+
+    Returns
+    -------
+    LatentCourse
+        Arrays of shape ``(runs, weeks)``.
+    """
+    betas, runs = checks.amounts("contagion", contagion), checks.whole("runs", runs, 1)
+    checks.whole("runs × weeks", runs * len(betas))
+    cap = checks.number("max_events", max_events, 1, 1e17)
+    pool = np.full(runs, checks.whole("initial", initial, 0, cap))
+    registered, latent = np.empty((2, runs, len(betas)), dtype=np.int64)
+    chances = [fates.register, fates.stay, fates.recover]
+    for week, beta in enumerate(betas):
+        outcome = checks.generator(rng).multinomial(pool, chances)
+        pool = outcome[:, 1] + rng.poisson(np.minimum(beta * pool, 1e18))
+        if pool.max() > cap:
+            raise checks.too_many_events(cap)
+        registered[:, week], latent[:, week] = outcome[:, 0], pool
+    return LatentCourse(registered, latent)
+
+
+def growth_factors(counts: ArrayLike) -> Floats:
+    r"""Compute each week's growth factor.
+
+    :math:`R_t = \gamma + \beta_t = \lambda_{t+1}/\lambda_t`. Derived in
+    :doc:`/chapters/escobar/model`.
+
+    Parameters
+    ----------
+    counts : array_like
+        :math:`\lambda_t`, registered cases by week.
+
+    Returns
+    -------
+    ndarray
+        One factor per week, never infinite. It is NaN exactly where there is none:
+        in a week with no cases, and in the last week.
+    """
+    y = checks.amounts("counts", counts)
+    factors = np.full(len(y), np.nan)
+    np.divide(y[1:], y[:-1], out=factors[:-1], where=y[:-1] > 0)
+    return factors
+
+
+def latent_cases(counts: ArrayLike, fates: Fates) -> Floats:
+    r"""Infer the latent cases at the end of each week.
+
+    :math:`L_t = \lambda_{t+1}/\alpha`. Derived in :doc:`/chapters/escobar/model`.
+
+    Parameters
+    ----------
+    counts : array_like
+        :math:`\lambda_t`, registered cases by week.
+    fates : Fates
+
+    Returns
+    -------
+    ndarray
+        One value per week. The last is NaN, because it needs next week's count.
+    """
+    y = checks.amounts("counts", counts)
+    latent = np.full(len(y), np.nan)
+    latent[:-1] = y[1:] / fates.register
+    return latent
+
+
+def fit_growth(counts: ArrayLike) -> tuple[float, float]:
+    r"""Fit a constant growth factor by least squares on the log scale.
+
+    The line is :math:`\log\lambda_t = c + t\log R`. Used in
+    :doc:`/chapters/escobar/replication`.
+
+    Parameters
+    ----------
+    counts : array_like
+        At least three consecutive counts, all above zero.
+
+    Returns
+    -------
+    factor, standard_error : float
+        :math:`R` per step, and its standard error by the delta method.
+    """
+    y = checks.amounts("counts", counts)
+    if len(y) < 3 or y.min() == 0:
+        raise ValueError(
+            "A log-linear fit needs at least three counts and no zero. "
+            "Choose another window, or add the counts over longer steps."
+        )
+    line = stats.linregress(np.arange(len(y)), np.log(y))
+    factor = float(np.exp(line.slope))
+    return factor, factor * float(line.stderr) if np.ptp(y) else 0.0
+
+
+def tail_sum(last: float, factor: float) -> float:
+    r"""Add up all the cases still to come if a decay continues for ever.
+
+    :math:`\sum_{k\ge1}\lambda R^k = \lambda R/(1 - R)`. Derived in
+    :doc:`/chapters/escobar/model`.
+
+    Parameters
+    ----------
+    last : float
+        :math:`\lambda`, the latest count, which is not part of the sum.
+    factor : float
+        :math:`R`, the growth factor per step, below 1.
+    """
+    if checks.number("factor", factor, 0) >= 1:
+        raise ValueError(
+            f"With a factor of {factor:g} the cases never die away, so the tail has no "
+            "sum. Use a factor below 1, or add up a fixed number of weeks."
+        )
+    return float(checks.number("last", last, 0) * factor / (1 - factor))

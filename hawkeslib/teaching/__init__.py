@@ -1,0 +1,1 @@
+"""The top layer: figures, widgets, the ledger and the site build."""
