@@ -23,7 +23,7 @@ record: book  ## copy the values of this build into data/claims
 
 lock: $(READY)  ## pin the packages named in pyproject.toml in requirements.txt
 	$(BIN)/pip install --quiet uv
-	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
+	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
 		--no-annotate --custom-compile-command "make lock" --quiet -o requirements.txt
 	echo "-e ." >> requirements.txt
 

@@ -22,13 +22,16 @@ from .maths.latent import growth_factors as growth_factors
 from .maths.latent import latent_cases as latent_cases
 from .maths.latent import simulate_latent as simulate_latent
 from .maths.latent import tail_sum as tail_sum
+from .maths.parallel import repeat as repeat
 from .maths.simulation import FamilyTree as FamilyTree
 from .maths.simulation import cluster_sizes as cluster_sizes
 from .maths.simulation import simulate_branching as simulate_branching
 from .maths.simulation import simulate_thinning as simulate_thinning
+from .teaching.answers import check as check
 from .teaching.figures import show as show
 from .teaching.ledger import published as published
 from .teaching.ledger import verdict as verdict
+from .teaching.progress import progress_bar as progress_bar
 from .teaching.style import colours as colours
 from .teaching.style import use_style as use_style
 from .teaching.widgets import Control as Control

@@ -5,6 +5,7 @@ import json
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from html import escape
 from numbers import Real
 from typing import Any
@@ -128,12 +129,12 @@ def _live(plot: Plot, axes: list[_Axis], caption: str, alt: str) -> Any:
     import ipywidgets  # slow to import, and the site does not need it
 
     def control(axis: _Axis) -> Any:
-        kind = ipywidgets.SelectionSlider if axis.slider else ipywidgets.Dropdown
+        slider = partial(ipywidgets.SelectionSlider, continuous_update=False)
+        kind = slider if axis.slider else ipywidgets.Dropdown
         return kind(
             options=axis.texts,
             index=axis.start,
             description=axis.label,
-            continuous_update=False,
             style={"description_width": "15em"},
             layout={"width": "40em", "max_width": "95%"},
         )

@@ -19,6 +19,7 @@ def _library() -> str:
     files = [
         *Path(__file__).parents[2].rglob("*.py*"),
         *(DATA / "outbreaks").glob("*.csv"),
+        *(DATA / "answers").glob("*.toml"),
         DATA / "catalogue.toml",
     ]
     digest = hashlib.sha256()

@@ -53,6 +53,7 @@ def _prepare(app: Sphinx, name: str, content: list[str]) -> None:
     if not record.missing:
         return
     header.setdefault("mystnb", {})["execution_mode"] = "off"
+    header["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
     body = re.sub(r"\{eval\}`[^`]*`", r"\\[not run\\]", content[0][match.end() :])
     body = re.sub(
         r"(?m)^# .*$", lambda title: title[0] + _notice(record.missing), body, count=1

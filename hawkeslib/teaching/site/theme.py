@@ -1,0 +1,32 @@
+"""The book's styles and scripts, and its adjustments to the theme's pages."""
+
+from pathlib import Path
+from typing import Any
+
+from sphinx.application import Sphinx
+
+
+def _assets(app: Sphinx) -> None:
+    app.config.html_static_path.append(str(Path(__file__).parent / "static"))
+    app.add_css_file("hawkes.css")
+    app.add_js_file("explore.js", loading_method="defer")
+    app.add_js_file("ledger.js", loading_method="defer")
+
+
+def _adjust(
+    _app: Sphinx, _name: str, _template: str, context: dict[str, Any], _tree: object
+) -> None:
+    # Jupyter Book always loads Thebe, which is unused here and declares itself twice.
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename}{script.attributes.get('body')}"
+    ]
+    if "body" in context:  # a B tells the book's equation numbers from the papers'
+        number = '<span class="eqno">('
+        context["body"] = context["body"].replace(number, number + "B")
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("builder-inited", _assets)
+    app.connect("html-page-context", _adjust, priority=900)
