@@ -1,0 +1,47 @@
+title: Hawkes Processes for Epidemics
+author: the authors of the book
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, ".*", hawkeslib, tests, tools, data, docs, "**.ipynb_checkpoints"]
+
+execute:
+  # {eval} needs a live kernel, which "cache" does not give. Sphinx's incremental build
+  # is the cache, and hawkeslib.teaching.site tells it when the library has changed.
+  execute_notebooks: inline
+  eval_regex: ".+"
+  timeout: 900
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+bibtex_bibfiles: [book/references.bib]
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx.ext.viewcode
+    - sphinx-mathjax-offline
+    - sphinx_exercise
+    - hawkeslib.teaching.site
+  config:
+    language: en
+    default_role: py:obj
+    autodoc_typehints: none
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    myst_heading_anchors: 3
+    math_eqref_format: "(B{number})"
+    nb_execution_show_tb: true
+    nb_merge_streams: true
+    nb_code_prompt_show: "Show the code"
+    nb_code_prompt_hide: "Hide the code"
+    html_show_search_summary: false  # summaries are fetched, which file:// forbids
+    html_context: {default_mode: auto}
+    html_theme_options:
+      home_page_in_toc: true
+      use_fullscreen_button: false
+      use_download_button: true
