@@ -1,0 +1,58 @@
+import os
+import shutil
+
+import matplotlib
+import numpy as np
+import pytest
+from hypothesis import settings
+
+matplotlib.use("agg")
+settings.register_profile(
+    "book", derandomize=True, deadline=None, max_examples=40, database=None
+)
+settings.load_profile("book")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """In CI a missing browser or site is a failure, not a skip."""
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"A test may not skip in CI. {report.longrepr[-1]}"
+    return report
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(2020)
+
+
+@pytest.fixture(scope="session")
+def assert_mean():
+    """Check that samples have a given mean, within 4.5 standard errors."""
+
+    def check(samples, expected):
+        samples = np.asarray(samples, dtype=float)
+        error = samples.std(axis=0, ddof=1) / np.sqrt(len(samples))
+        gap = np.abs(samples.mean(axis=0) - expected)
+        assert np.all(gap <= 4.5 * error + 1e-12), (samples.mean(axis=0), expected)
+
+    return check
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = os.environ.get("CHROMIUM") or next(
+        filter(None, map(shutil.which, names)), None
+    )
+    if not path:
+        pytest.skip("Install Chromium (apt install chromium), or set CHROMIUM to it.")
+    quiet = ["--disable-background-networking", "--disable-component-update"]
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=path, args=quiet)
+        yield chromium
+        chromium.close()

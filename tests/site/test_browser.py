@@ -1,0 +1,65 @@
+import re
+
+from playwright.sync_api import expect
+
+LOADED = "image => image.decode().then(() => image.src)"
+
+
+def check_controls(widget):
+    image = widget.locator("img")
+    for control in widget.locator("input, select").all():
+        before = image.evaluate(LOADED)
+        at_start = control.evaluate("c => (c.selectedIndex ?? c.valueAsNumber) === 0")
+        is_menu = control.evaluate("c => c.matches('select')")
+        keys = ("ArrowDown", "ArrowUp") if is_menu else ("ArrowRight", "ArrowLeft")
+        forth, back = keys if at_start else keys[::-1]
+        control.press(forth)
+        assert image.evaluate(LOADED) != before  # files are named by their content
+        control.press(back)
+        assert image.evaluate(LOADED) == before
+
+
+def test_page_on_a_phone(visit, name):
+    page = visit(name, viewport={"width": 360, "height": 740})
+    page.evaluate(
+        "document.querySelectorAll('.toggle-hidden').forEach("
+        "folded => folded.classList.remove('toggle-hidden'))"
+    )
+    assert page.locator(".math:not(:has(mjx-container))").count() == 0
+    assert page.locator("mjx-merror, mjx-mtext[style*='red']").count() == 0
+    prose = " ".join(page.locator("article p:not(.cell_input p)").all_inner_texts())
+    assert not re.search(r"\$|\{eval\}|\bnan\b|np\.float", prose)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    spilling = page.evaluate(
+        """[...document.querySelectorAll('.explore, .explore label, .claim, .plot')]
+        .filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.innerText)"""
+    )
+    assert not spilling
+    for widget in page.locator(".explore").all():
+        check_controls(widget)
+
+
+def test_default_frame_shows_without_javascript(visit):
+    page = visit("chapters/primer/model", java_script_enabled=False)
+    widget = page.locator(".explore").first
+    expect(widget.locator("img")).to_be_visible()
+    expect(widget.locator("input").first).to_be_disabled()
+    assert widget.locator("img").evaluate("image => image.naturalWidth") > 0
+
+
+def test_ledger_filters(visit):
+    page = visit("book/ledger")
+    shown = page.locator(".claim:visible")
+    page.fill(".ledger [name=text]", "escobar.us_worst_case")
+    expect(shown).to_have_count(1)
+    page.fill(".ledger [name=text]", "")
+    page.select_option(".ledger [name=paper]", "Escobar 2020")
+    page.select_option(".ledger [name=verdict]", "erratum")
+    expect(shown).to_have_count(1)
+    shown.locator("a").click()
+    expect(page.locator(".claim:target")).to_contain_text("recovery")
+
+
+def test_search(visit):
+    page = visit("search", "?q=thinning")
+    expect(page.locator("#search-results")).to_contain_text("Cases that cause cases")

@@ -1,0 +1,48 @@
+import html
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+import hawkeslib as hl
+from hawkeslib.teaching.claims import read_claims
+from hawkeslib.teaching.ledger import anchor
+
+CHAPTERS = sorted((Path(__file__).parents[2] / "chapters").iterdir())
+
+
+def test_site_is_under_100_megabytes(site):
+    assert sum(path.stat().st_size for path in site.rglob("*")) < 100e6
+
+
+def test_ledger_has_every_claim_and_links_to_it(site):
+    rows = json.loads((site / "ledger.json").read_text("utf-8"))
+    assert [row["id"] for row in rows] == list(read_claims())
+    keys = {"id", "paper", "source", "claim", "published", "ours", "tolerance"}
+    for row in rows:
+        assert keys | {"verdict", "note", "page"} <= row.keys()
+        assert f'id="{anchor(row["id"])}"' in (site / row["page"]).read_text("utf-8")
+
+
+def test_pictures_exist_and_have_alt_text(site, name):
+    path = site / f"{name}.html"
+    text = html.unescape(path.read_text("utf-8"))
+    for address in re.findall(r'"([./]*_pictures/\w+\.webp)"', text):
+        assert (path.parent / address).is_file()
+    assert not re.search(r'<img [^>]*alt="(An interactive figure\.)?"', text)
+
+
+def test_api_page_lists_every_public_name(site):
+    page = (site / "book/api.html").read_text("utf-8")
+    assert [name for name in hl.__all__ if f"hawkeslib.{name}" not in page] == []
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.name)
+def test_chapter_has_widgets_exercises_and_prompts(chapter):
+    text = "".join(page.read_text("utf-8") for page in chapter.glob("*.md"))
+    exercises = text.count("```{exercise}")
+    assert text.count("hl.explore(") >= 3
+    assert text.count("For discussion") >= 2
+    assert exercises >= 5
+    assert text.count("```{hint}") == text.count("```{solution-start}") == exercises

@@ -1,0 +1,74 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import hawkeslib as hl
+from hawkeslib.teaching.claims import Claim, read_claims
+from hawkeslib.teaching.ledger import card
+
+ROOT = Path(__file__).parents[2]
+
+
+def claim(**fields):
+    plain = {"verdict": "reproduced", "reason": "rounding"}
+    return Claim("a.b", "A", "Table 1", "<b>claim", "page", **plain | fields)
+
+
+@pytest.mark.parametrize(
+    ("fields", "ours", "verdict"),
+    [
+        ({"published": 0.3, "tolerance": 0.1}, 0.4, "reproduced"),
+        ({"published": 0.3, "tolerance": 0.1}, 0.41, "differs"),
+        ({"published": [1, 2], "tolerance": [0, 1]}, [1, 3], "reproduced"),
+        ({"published": [1, 2], "tolerance": [0, 1]}, [2, 2], "differs"),
+        ({"low": 20}, 19, "differs"),
+        ({"low": 1, "high": 2}, 2, "reproduced"),
+        ({"verdict": "extension"}, 7, "extension"),
+        ({"verdict": "extension", "high": 4}, 7, "differs"),
+    ],
+)
+def test_judgement(fields, ours, verdict):
+    assert claim(**fields).judge(ours) == verdict
+
+
+@pytest.mark.parametrize("ours", [np.nan, [1, 2], []])
+def test_unusable_value(ours):
+    with pytest.raises(ValueError, match=r"a\.b needs"):
+        claim(published=1, tolerance=1).value(ours)
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({}, "give a tolerance"),
+        ({"high": 1, "verdict": "differs"}, "cause"),
+        ({"high": 1, "verdict": "erratum", "note": "why"}, "name the test"),
+    ],
+)
+def test_incomplete_claim(fields, message):
+    with pytest.raises(ValueError, match=message):
+        claim(**fields)
+
+
+def test_claim_text_stays_text():
+    assert "&lt;b&gt;claim" in card(claim(high=1).row(0))
+
+
+def test_unknown_id_gets_a_suggestion():
+    with pytest.raises(ValueError, match=r"Did you mean escobar\.italy_decay"):
+        hl.verdict("escobar.italy_dekay", 1)
+
+
+def test_every_claim_records_a_value_that_earns_its_verdict():
+    for each in read_claims().values():
+        assert each.recorded is not None, f"{each.id}: run make record"
+        assert each.judge(each.recorded) == each.verdict, each.id
+
+
+def test_every_erratum_names_a_real_test():
+    errata = [each for each in read_claims().values() if each.verdict == "erratum"]
+    assert errata
+    for each in errata:
+        file, name = each.test.split("::")
+        assert f"def {name}(" in (ROOT / file).read_text("utf-8"), each.id
