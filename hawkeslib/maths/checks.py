@@ -51,6 +51,11 @@ def whole(name: str, value: float, low: int = 0, high: float = MAX_STEPS) -> int
     return int(value)
 
 
+def population(size: float) -> float:
+    """Return a positive number, which may be infinite."""
+    return math.inf if size == math.inf else positive("population", size)
+
+
 def generator(rng: np.random.Generator) -> np.random.Generator:
     if not isinstance(rng, np.random.Generator):
         raise TypeError("rng must be a generator: pass np.random.default_rng(seed).")

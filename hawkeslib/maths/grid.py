@@ -1,0 +1,86 @@
+"""The time grid that the solvers share, and rates that change along it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks
+from .checks import Floats, Ints
+from .kernels import Kernel
+
+#: A constant, or a function that takes an array of times.
+Rate = float | Callable[[Floats], ArrayLike]
+MAX_CELLS = 100_000  # the work grows as the square of this
+
+
+def evaluate(name: str, rate: Rate, times: Floats) -> Floats:
+    """The values of a rate, checked to be finite and not negative."""
+    if not callable(rate):
+        return np.full(len(times), checks.number(name, rate, 0))
+    values = np.broadcast_to(np.asarray(rate(times), dtype=float), times.shape)
+    if (bad := ~(np.isfinite(values) & (values >= 0))).any():
+        raise ValueError(
+            f"{name} is {values[bad][0]:g} at time {times[bad][0]:g}. It must be finite "
+            "and not negative: bound it, for example with np.maximum."
+        )
+    return values.copy()
+
+
+def rising(days: ArrayLike) -> Floats:
+    times = checks.vector("days", days)
+    if len(times) < 2 or np.diff(times).min() <= 0:
+        raise ValueError(
+            "days must be two or more rising times, of which the first is the start."
+        )
+    return times
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Equal cells ``(edges[n], edges[n + 1]]``, and the edges to report."""
+
+    edges: Floats
+    step: float
+    reported: Ints
+
+    @classmethod
+    def over(cls, days: ArrayLike, step: float) -> "Grid":
+        times = rising(days)
+        cells = (times - times[0]) / checks.positive("step", step)
+        if cells[-1] > MAX_CELLS:
+            raise ValueError(
+                f"That is {cells[-1]:,.0f} steps, and the limit is {MAX_CELLS:,}. "
+                "Use a longer step or fewer days."
+            )
+        reported = np.round(cells).astype(np.int64)
+        if np.abs(cells - reported).max() > 1e-6 or reported[-1] == 0:
+            raise ValueError(
+                f"Each of the days must be a whole number of steps of {step:g} after "
+                "the first. Change the days or the step."
+            )
+        return cls(times[0] + step * np.arange(reported[-1] + 1), float(step), reported)
+
+    @property
+    def middles(self) -> Floats:
+        return self.edges[1:] - self.step / 2
+
+    def arrivals(self, kernel: Kernel) -> Floats:
+        """The times that stand for each cell, for events that follow such a delay."""
+        if not kernel.is_delta:
+            return self.middles
+        if abs((lag := kernel.mean / self.step) - round(lag)) > 1e-6 or lag < 0.5:
+            raise ValueError(
+                f"step must divide the fixed delay of {kernel.mean:g} exactly."
+            )
+        return self.edges[1:]
+
+    def chances(self, kernel: Kernel) -> tuple[Floats, Floats]:
+        """Where a delay ends: by cell if it began at the start, and by lag if not."""
+        from_start = np.diff(kernel.cdf(self.edges - self.edges[0]))
+        return from_start, kernel.weights(len(from_start), self.step)
+
+    def total(self, initial: float, cells: Floats) -> Floats:
+        """Running totals on the days to report."""
+        return np.cumsum(np.append(initial, cells))[self.reported]
