@@ -10,6 +10,17 @@ parts:
     chapters:
       - file: chapters/escobar/model
       - file: chapters/escobar/replication
+  - caption: Garetto 2021
+    chapters:
+      - file: chapters/garetto/model
+      - file: chapters/garetto/chance
+      - file: chapters/garetto/covid
+      - file: chapters/garetto/first-wave
+      - file: chapters/garetto/second-wave
+  - caption: SIR and SEIR
+    chapters:
+      - file: chapters/comparison/model
+      - file: chapters/comparison/differences
   - caption: Reference
     chapters:
       - file: book/ledger
