@@ -39,6 +39,7 @@ from .maths.reproduction import wallinga_teunis_interval as wallinga_teunis_inte
 from .maths.simulation import FamilyTree as FamilyTree
 from .maths.simulation import cluster_sizes as cluster_sizes
 from .maths.simulation import simulate_branching as simulate_branching
+from .maths.simulation import simulate_events as simulate_events
 from .maths.simulation import simulate_thinning as simulate_thinning
 from .maths.stages import Disease as Disease
 from .maths.stages import StagedCourse as StagedCourse

@@ -18,26 +18,36 @@ MIN_EVENTS = 3
 
 
 @njit(cache=True, nogil=True)
-def _memory(times: Floats, mean_delay: float) -> Floats:
-    """For each event, the sum of ``exp(-age / mean_delay)`` over earlier events."""
-    memory = np.zeros(len(times))
-    tied = 1  # events at the previous time
-    for i in range(1, len(times)):
-        gap = times[i] - times[i - 1]
-        if gap > 0:
-            memory[i] = np.exp(-gap / mean_delay) * (memory[i - 1] + tied)
-            tied = 1
-        else:
-            memory[i] = memory[i - 1]
-            tied += 1
-    return memory
+def _exponents(times: Floats, mean_delay: float, out: Floats) -> None:
+    rate = 1 / mean_delay
+    for i in range(len(times) - 1):  # the floor keeps exp off its slow path
+        out[i + 1] = max((times[i] - times[i + 1]) * rate, -500.0)
 
 
-def _features(times: Floats, horizon: float, delay: float) -> tuple[Floats, float]:
-    """The excitation at each event, and its integral, for a branching ratio of 1."""
-    old = int(np.searchsorted(times, horizon - 40 * delay))  # these are spent: e^-40
-    integral = old - np.expm1((times[old:] - horizon) / delay).sum()
-    return _memory(times, delay) / delay, float(integral)
+@njit(cache=True, nogil=True, fastmath={"contract"})
+def _carry(times: Floats, fades: Floats, offset: float, scale: float) -> None:
+    memory, tied, previous = 0.0, 0.0, -1.0  # tied counts events at the previous time
+    for i in range(len(times)):
+        if times[i] > previous:
+            memory, tied, previous = fades[i] * memory + fades[i] * tied, 0.0, times[i]
+        tied += 1
+        fades[i] = offset + scale * memory
+
+
+def _memory(times: Floats, delay: float, offset: float = 0, scale: float = 1) -> Floats:
+    """At each event, ``offset + scale * sum(exp(-age / delay))`` over earlier events."""
+    work = np.empty(len(times))
+    work[:1] = 0
+    _exponents(times, delay, work)
+    np.exp(work, out=work)  # NumPy's exp handles several numbers at once
+    _carry(times, work, float(offset), float(scale))
+    return work
+
+
+def _spent(times: Floats, horizon: float, delay: float) -> float:
+    """The kernels' total area up to the horizon."""
+    old = int(np.searchsorted(times, horizon - 40 * delay))  # these are whole: e^-40
+    return float(old - np.expm1((times[old:] - horizon) / delay).sum())
 
 
 def intensity(
@@ -106,9 +116,11 @@ def log_likelihood(
     """
     mu, alpha, tau = checks.hawkes(background, branching_ratio, mean_delay)
     horizon = checks.positive("horizon", horizon)
-    x, integral = _features(checks.event_times(times, horizon), horizon, tau)
+    times = checks.event_times(times, horizon)
+    rates = _memory(times, tau, mu, alpha / tau)
     with np.errstate(divide="ignore"):
-        return float(np.log(mu + alpha * x).sum() - mu * horizon - alpha * integral)
+        total = np.log(rates, out=rates).sum()
+    return float(total - mu * horizon - alpha * _spent(times, horizon, tau))
 
 
 def fit_events(times: ArrayLike, horizon: float) -> Fit:
@@ -145,7 +157,7 @@ def fit_events(times: ArrayLike, horizon: float) -> Fit:
             stacklevel=2,
         )
     return maximise(
-        lambda delay: _features(ordered, horizon, delay),
+        lambda tau: (_memory(ordered, tau, 0, 1 / tau), _spent(ordered, horizon, tau)),
         np.ones(len(ordered)),
         horizon,
         delays=(float(gaps[gaps > 0].min()) / 2, 10 * horizon),

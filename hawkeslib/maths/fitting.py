@@ -16,6 +16,7 @@ from scipy.optimize import minimize_scalar
 from .checks import Floats
 
 NAMES = ("background", "branching_ratio", "mean_delay")
+SUMS = {"reassoc", "contract", "arcp"}  # lets the compiler add several terms at once
 Features = Callable[[float], tuple[Floats, float]]
 
 
@@ -40,10 +41,13 @@ class Fit:
     log_likelihood: float
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@njit(cache=True, nogil=True, error_model="numpy", fastmath=SUMS)
 def _best_share(x: Floats, weights: Floats, flat: float, total: float) -> float:
     """Maximise ``sum(w * log((1 - s) * flat + s * x / total))`` over s in [0, 1)."""
-    if total <= 0 or np.sum(weights * (x / total - flat)) <= 0:
+    slope = 0.0
+    for i in range(len(x)):
+        slope += weights[i] * (x[i] - flat * total)
+    if total <= 0 or slope <= 0:
         return 0.0
     low, high, share = 0.0, 1.0, 0.5
     for _ in range(100):  # Newton's method, kept inside a shrinking bracket
@@ -55,8 +59,8 @@ def _best_share(x: Floats, weights: Floats, flat: float, total: float) -> float:
             curvature += weights[i] * ratio * ratio
         low, high = (share, high) if slope > 0 else (low, share)
         step = slope / curvature
-        if abs(step) < 1e-9 * (1 - share):
-            break
+        if abs(step) < 1e-5 * min(share, 1 - share):  # the next error is its square
+            return share + step
         share = share + step if low < share + step < high else (low + high) / 2
     return share
 
@@ -84,23 +88,27 @@ def maximise(
     delays: tuple[float, float],
     constant: float = 0.0,
 ) -> Fit:
-    """Fit, given ``features(delay) = (x, G)``, w, T and the range of delays to try."""
+    """Fit, given ``features(delay) = (a new x, G)``, w, T and the delays to try."""
     n = float(weights.sum())
 
     def profile(delay: float) -> tuple[float, float, float]:
         x, total = features(delay)
         share = _best_share(x, weights, 1 / exposure, total)
         mu, alpha = n * (1 - share) / exposure, n * share / total if share else 0.0
-        return float(np.sum(weights * np.log(mu + alpha * x))) - n, mu, alpha
+        x *= alpha
+        x += mu
+        return float(weights @ np.log(x, out=x)) - n, mu, alpha
 
-    grid = np.geomspace(*delays, num=max(9, int(2 * np.log(delays[1] / delays[0]))))
+    # A long record has a smooth profile, and each trial costs more.
+    density = 2 if len(weights) < 20_000 else 0.5
+    grid = np.geomspace(*delays, max(9, int(density * np.log(delays[1] / delays[0]))))
     heights = [profile(delay)[0] for delay in grid]
     k = int(np.argmax(heights))
     refined = minimize_scalar(
         lambda log_delay: -profile(np.exp(log_delay))[0],
         bounds=np.log(grid[[max(k - 1, 0), min(k + 1, len(grid) - 1)]]),
         method="bounded",
-        options={"xatol": 1e-7},
+        options={"xatol": 1e-6},
     )
     tau = float(np.exp(refined.x) if -refined.fun > heights[k] else grid[k])
     height, mu, alpha = profile(tau)

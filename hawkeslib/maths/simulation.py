@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
+from scipy import special
 
 from . import checks
 from .checks import MAX_EVENTS, Floats, Ints
@@ -205,3 +206,64 @@ def cluster_sizes(
             raise checks.too_many_events(max_events)
         alive, newest = alive[newest > 0], newest[newest > 0]
     return sizes
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _arrive(
+    imports: float,
+    at_most: Floats,
+    mean_delay: float,
+    horizon: float,
+    rng: np.random.Generator,
+    times: Floats,
+) -> int:
+    """Fill ``times`` and return how many there are, or -1 if they do not fit."""
+    t, pending = 0.0, 0  # children who are conceived and have not yet arrived
+    for n in range(len(times) + 1):
+        rate = imports + pending  # per mean delay
+        t += mean_delay * rng.standard_exponential() / rate
+        if t > horizon:
+            return n
+        if n < len(times):
+            times[n] = t
+        pending -= rng.random() * rate < pending
+        u = rng.random()  # a Poisson draw, with no branch for the usual values
+        children = (u > at_most[0]) + (u > at_most[1]) + (u > at_most[2]) + (u > at_most[3])
+        while u > at_most[children]:
+            children += 1
+        pending += children
+    return -1
+
+
+def simulate_events(
+    background: float,
+    branching_ratio: float,
+    mean_delay: float,
+    horizon: float,
+    *,
+    rng: np.random.Generator,
+    max_events: int = MAX_EVENTS,
+) -> Floats:
+    r"""Simulate the process of `simulate_thinning` by the fastest exact method.
+
+    Exponential delays have no memory, so with :math:`K` children still to arrive the
+    next event comes at rate :math:`\mu + K/\tau`. The arguments are those of
+    `simulate_thinning`, with a branching ratio of at most 1,000. Derived in
+    :doc:`/chapters/primer/model`.
+
+    Returns
+    -------
+    ndarray
+        Event times in order.
+    """
+    mu, alpha, tau = checks.hawkes(background, branching_ratio, mean_delay)
+    horizon = checks.positive("horizon", horizon)
+    times = np.empty(checks.whole("max_events", max_events, 1, 1e9))
+    largest = 40 + 2 * int(checks.number("branching_ratio", alpha, 0, 1000))
+    at_most = np.append(special.pdtr(np.arange(largest), alpha), 1)
+    checks.generator(rng)
+    n = _arrive(mu * tau, at_most, tau, horizon, rng, times) if mu > 0 else 0
+    if n < 0:
+        raise checks.too_many_events(max_events)
+    times.resize(n, refcheck=False)
+    return times

@@ -50,17 +50,18 @@ def test_binning_loses_nothing(times):
     np.testing.assert_array_equal(hl.bin_events(times, 10, step=2), expected)
 
 
-def test_fit_is_as_good_as_a_general_optimiser(rng):
-    times = hl.simulate_thinning(0.5, 0.7, 2, 1500, rng=rng)
-    fit = hl.fit_events(rng.permutation(times), 1500)
+@pytest.mark.parametrize("horizon", [1500, 20_000])
+def test_fit_is_as_good_as_a_general_optimiser(rng, horizon):
+    times = hl.simulate_thinning(0.5, 0.7, 2, horizon, rng=rng)
+    fit = hl.fit_events(rng.permutation(times), horizon)
     peer = optimize.minimize(
-        lambda p: -hl.log_likelihood(times, *np.exp(p), 1500),
+        lambda p: -hl.log_likelihood(times, *np.exp(p), horizon),
         np.log([0.5, 0.7, 2]),
         method="Nelder-Mead",
     )
     assert fit.log_likelihood >= -peer.fun - 1e-7
     assert fit.log_likelihood == pytest.approx(
-        hl.log_likelihood(times, **fit.estimates, horizon=1500)
+        hl.log_likelihood(times, **fit.estimates, horizon=horizon)
     )
 
 

@@ -11,10 +11,12 @@ def branching_times(*args, **kwargs):
     return hl.simulate_branching(*args, **kwargs).times
 
 
-both = pytest.mark.parametrize("simulate", [hl.simulate_thinning, branching_times])
+each = pytest.mark.parametrize(
+    "simulate", [hl.simulate_thinning, hl.simulate_events, branching_times]
+)
 
 
-@both
+@each
 @pytest.mark.parametrize("ratio", [0, 0.7, 1.2])
 def test_mean_count_matches_closed_form(simulate, ratio, rng, assert_mean):
     mu, tau, horizon = 0.4, 2.0, 25.0
@@ -24,7 +26,7 @@ def test_mean_count_matches_closed_form(simulate, ratio, rng, assert_mean):
     assert_mean(runs, exact)
 
 
-@both
+@each
 def test_rescaled_gaps_are_exponential(simulate, rng):
     times = simulate(0.5, 0.8, 3.0, 8000, rng=rng)
     assert stats.kstest(hl.rescaled_gaps(times, 0.5, 0.8, 3.0), "expon").pvalue > 1e-3
@@ -48,20 +50,20 @@ def test_cluster_sizes_follow_borel(rng, assert_mean):
     assert_mean(sizes, 1 / (1 - 0.6))
 
 
-@both
+@each
 def test_seed_fixes_the_result(simulate):
     a, b = (simulate(1, 0.5, 1, 50, rng=np.random.default_rng(4)) for _ in range(2))
     np.testing.assert_array_equal(a, b)
 
 
-@both
+@each
 def test_no_background_gives_no_events(simulate, rng):
     assert len(simulate(0, 3, 1, 100, rng=rng)) == 0
 
 
-@both
+@each
 @pytest.mark.parametrize(
-    "setting", [(1, 3, 1, 1e4), (1e30, 0, 1, 1), (1, 1e300, 1, 50)]
+    "setting", [(1, 3, 1, 1e4), (1e30, 0, 1, 1), (1, 1000, 1, 50)]
 )
 def test_explosion_stops(simulate, setting, rng):
     with pytest.raises(hl.TooManyEventsError, match="max_events"):
@@ -73,7 +75,7 @@ def test_endless_cluster_stops(rng):
         hl.cluster_sizes(2, 100, rng=rng)
 
 
-@both
+@each
 @pytest.mark.parametrize(
     ("setting", "name"),
     [
