@@ -21,12 +21,49 @@ def _parameters(
     return checks.hawkes(background, branching_ratio, mean_delay)
 
 
+def check_steps(counts: ArrayLike) -> None:
+    """Refuse a dated series that skips a date, which would close up the gap."""
+    dates = getattr(getattr(counts, "index", None), "values", None)
+    if dates is not None and dates.dtype.kind == "M":
+        steps = np.diff(dates.astype("datetime64[h]").astype(float) / 24).round()
+        if len(set(steps)) > 1 or (steps < 0).any():
+            raise ValueError(
+                "The dates are not in even, rising steps. Sort them, and mark absent "
+                'days as missing, not zero, with counts.asfreq("D").'
+            )
+
+
+@njit(cache=True, nogil=True, fastmath={"contract"})
+def advance(x: float, count: float, decay: float) -> float:
+    """Tomorrow's excitation from today's. ``decay`` is one over the mean delay."""
+    return (1 - decay) * x + decay * count
+
+
+@njit(cache=True, nogil=True)
+def excitation_on(day: int, counts: Floats, decay: float) -> tuple[float, float]:
+    """The excitation on one day, and its derivative with respect to ``decay``."""
+    # Days whose weight is below exp(-50) cannot change a float, so skip them.
+    memory = 50 / max(decay, 1e-12)
+    x = slope = 0.0
+    for t in range(day - int(min(memory, day)), day):
+        x, slope = advance_both(x, slope, counts[t], decay)
+    return x, slope
+
+
+@njit(cache=True, nogil=True, fastmath={"contract"})
+def advance_both(
+    x: float, slope: float, count: float, decay: float
+) -> tuple[float, float]:
+    """`advance`, and its derivative with respect to ``decay``."""
+    return advance(x, count, decay), (1 - decay) * slope + (count - x)
+
+
 @njit(cache=True, nogil=True)
 def _excitation(counts: Floats, mean_delay: float) -> Floats:
     """The kernel-weighted sum of the counts before each step."""
     x = np.zeros(len(counts))
     for t in range(1, len(counts)):
-        x[t] = x[t - 1] + (counts[t - 1] - x[t - 1]) / mean_delay
+        x[t] = advance(x[t - 1], counts[t - 1], 1 / mean_delay)
     return x
 
 
@@ -100,16 +137,23 @@ def fit_counts(counts: ArrayLike) -> Fit:
 
 
 @njit(cache=True, nogil=True)
-def _simulate(
-    mu: float, alpha: float, tau: float, rng: np.random.Generator, cap: float, y: Ints
+def continue_counts(
+    y: Floats,
+    start: int,
+    mu: float,
+    alpha: float,
+    decay: float,
+    rng: np.random.Generator,
+    cap: float,
 ) -> bool:
-    x = total = 0.0
-    for t in range(len(y)):
+    """Overwrite ``y[start:]`` by simulation. False if it passes ``cap`` events."""
+    x, total = excitation_on(start, y, decay)[0], 0.0
+    for t in range(start, len(y)):
         y[t] = rng.poisson(min(mu + alpha * x, 1e18))
         total += y[t]
         if total > cap:
             return False
-        x += (y[t] - x) / tau
+        x = advance(x, y[t], decay)
     return True
 
 
@@ -120,6 +164,7 @@ def simulate_counts(
     days: int,
     *,
     rng: np.random.Generator,
+    history: ArrayLike = (),
     max_events: int = 10**12,
 ) -> Ints:
     r"""Simulate daily counts :math:`y_t \sim \mathrm{Poisson}(\lambda_t)`.
@@ -131,8 +176,10 @@ def simulate_counts(
     background, branching_ratio, mean_delay : float
         As in `count_intensity`.
     days : int
-        The length of the series, which starts with no history.
+        The length of the series.
     rng : numpy.random.Generator
+    history : array_like
+        Counts on the days before, which excite but are not returned. None by default.
     max_events : int
         Past this many cases in all, the run stops with `TooManyEventsError`.
 
@@ -141,12 +188,15 @@ def simulate_counts(
     ndarray
         One count per day.
     """
-    parameters = _parameters(background, branching_ratio, mean_delay)
+    mu, alpha, tau = _parameters(background, branching_ratio, mean_delay)
     cap = checks.number("max_events", max_events, 1, 1e17)
-    y = np.zeros(checks.whole("days", days), dtype=np.int64)
-    if not _simulate(*parameters, checks.generator(rng), cap, y):
+    past = checks.counts(history, "history")
+    y = np.concatenate([past, np.zeros(checks.whole("days", days))])
+    if not continue_counts(
+        y, len(past), mu, alpha, 1 / tau, checks.generator(rng), cap
+    ):
         raise checks.too_many_events(cap)
-    return y
+    return y[len(past) :].astype(np.int64)
 
 
 def quantile_residuals(

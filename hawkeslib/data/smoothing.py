@@ -1,0 +1,69 @@
+"""Two ways to take the weekly reporting cycle out of daily counts."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..maths import checks
+from ..maths.counts import check_steps
+
+
+def _checked(counts: ArrayLike, window: int) -> tuple[checks.Ints, int]:
+    check_steps(counts)
+    y, width = checks.counts(counts), checks.whole("window", window, 1, 365)
+    if width % 2 == 0:
+        raise ValueError(f"window must be odd, so that it has a centre, not {width}.")
+    if len(y) < width:
+        raise ValueError(f"{len(y)} days cannot fill a window of {width}. Narrow it.")
+    if y.max() > 1e12 or len(y) * width > checks.MAX_STEPS:
+        raise ValueError("The counts are too large or too many. Check their units.")
+    return y.astype(np.int64), width
+
+
+def _trimmed(counts: ArrayLike, spread: checks.Ints, width: int) -> pd.Series:
+    """Drop what fell outside the series, and the days that lack their future."""
+    series, reach = pd.Series(counts), width // 2
+    index = series.index[: len(series) - reach]
+    return pd.Series(spread[reach : len(series)], index, name=series.name)
+
+
+def scatter_counts(
+    counts: ArrayLike, *, rng: np.random.Generator, window: int = 7
+) -> pd.Series:
+    """Move each event to a day drawn uniformly from a window centred on its own.
+
+    The result is random, and its mean is the centred rolling mean. Each day depends
+    on later days, so it is not fit for forecasting: see
+    :doc:`/chapters/browning/beyond`.
+
+    Parameters
+    ----------
+    counts : array_like
+        Whole numbers for consecutive days, none missing.
+    rng : numpy.random.Generator
+    window : int
+        An odd number of days.
+
+    Returns
+    -------
+    pandas.Series
+        Whole numbers, with the index of ``counts`` if it has one. The last
+        ``window // 2`` days are dropped, and events moved before the first are lost.
+    """
+    y, width = _checked(counts, window)
+    moved = checks.generator(rng).multinomial(y, np.full(width, 1 / width))
+    spread = np.zeros(len(y) + width - 1, dtype=np.int64)
+    for shift in range(width):
+        spread[shift : shift + len(y)] += moved[:, shift]
+    return _trimmed(counts, spread, width)
+
+
+def average_counts(counts: ArrayLike, *, window: int = 7) -> pd.Series:
+    """Take the centred rolling mean, rounded to whole numbers.
+
+    Days before the first count as zeros. The arguments and the result are as in
+    `scatter_counts`.
+    """
+    y, width = _checked(counts, window)
+    mean = np.convolve(y, np.ones(width)) / width
+    return _trimmed(counts, mean.round().astype(np.int64), width)
