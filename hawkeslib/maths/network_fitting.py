@@ -1,0 +1,141 @@
+"""Fitting a network to an epidemic's prevalence by coordinate search."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks
+from .checks import Floats
+from .network import Network
+from .network_epidemics import simulate_network
+from .parallel import Progress, repeat
+
+
+@dataclass(frozen=True)
+class NetworkFit:
+    """Where a coordinate search went.
+
+    Attributes
+    ----------
+    path : ndarray
+        One row of parameters per point visited. The last is the estimate.
+    errors : ndarray
+        The error at each of those points.
+    prevalence : ndarray
+        The mean simulated prevalence at the estimate.
+    converged : bool
+        False if the search ran out of moves. It can go on from ``path[-1]``.
+    """
+
+    path: Floats
+    errors: Floats
+    prevalence: Floats
+    converged: bool
+
+
+def fit_network(
+    build: Callable[..., Network],
+    prevalence: ArrayLike,
+    infection: ArrayLike,
+    recovery: float,
+    *,
+    start: ArrayLike,
+    resolution: float = 0.005,
+    runs: int = 200,
+    max_moves: int = 200,
+    rng: np.random.Generator,
+    workers: int | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> NetworkFit:
+    r"""Fit a network's parameters by the coordinate search of Zino et al.
+
+    Each move changes the one parameter, by one step, that most lowers
+    :math:`E = \frac1k\sum_{i=1}^k |x^*_i - x_i|`, where :math:`x^*` is the mean of
+    simulated runs. Every point uses the same random numbers. The search is local, and
+    prevalence fixes little but the mean activity: see
+    :doc:`/chapters/zino/identification`.
+
+    Parameters
+    ----------
+    build : callable
+        Takes the parameters and returns a `Network`. A neighbouring point at which
+        it raises ``ValueError`` is passed over.
+    prevalence : array_like
+        :math:`x_0, \dots, x_k`, the shares infected. Runs start from :math:`x_0`.
+    infection, recovery
+        As in `simulate_network`.
+    start : array_like
+        The first guess at the parameters.
+    resolution : float
+        The size of a step.
+    runs : int
+        :math:`B`, the number of simulations at each point.
+    max_moves : int
+    rng : numpy.random.Generator
+    workers, progress
+        As in `repeat`. Progress counts moves.
+    **options
+        For `simulate_network`, such as ``step=7`` or ``immunity=True``.
+
+    Returns
+    -------
+    NetworkFit
+    """
+    observed = checks.amounts("prevalence", prevalence)
+    if len(observed) < 2 or observed[0] == 0 or observed.max() > 1:
+        raise ValueError(
+            "prevalence needs two or more shares between 0 and 1, the first above 0. "
+            "Divide counts by the population, and start once there are cases."
+        )
+    origin = checks.vector("start", start)
+    resolution = checks.positive("resolution", resolution)
+    moves = range(checks.whole("max_moves", max_moves, 1))
+    seed = checks.generator(rng).integers(2**63)
+    curves: dict[tuple[int, ...], Floats] = {}
+
+    def values(point: tuple[int, ...]) -> Floats:
+        return np.round(origin + resolution * np.array(point), 14)  # 0 stays 0
+
+    def error(point: tuple[int, ...]) -> float:
+        if point not in curves:
+            try:
+                network = build(*values(point))
+            except ValueError:
+                if not any(point):
+                    raise
+                return np.inf
+
+            def run(stream: np.random.Generator) -> Floats:
+                given = network, infection, recovery, len(observed) - 1
+                return simulate_network(
+                    *given, initial=observed[0], rng=stream, **options
+                ).prevalence
+
+            same = np.random.default_rng(seed)
+            curves[point] = np.mean(
+                repeat(run, runs, rng=same, workers=workers), axis=0
+            )
+        return float(np.abs(curves[point] - observed)[1:].mean())
+
+    path, converged = [(0,) * len(origin)], False
+    for _ in progress(moves, total=len(moves)) if progress else moves:
+        here = path[-1]
+        neighbours = [
+            (*here[:i], here[i] + change, *here[i + 1 :])
+            for i, change in itertools.product(range(len(here)), (1, -1))
+        ]
+        best = min([here, *neighbours], key=error)
+        if converged := best == here:
+            break
+        path.append(best)
+    return NetworkFit(
+        np.array([values(point) for point in path]),
+        np.array([error(point) for point in path]),
+        curves[path[-1]],
+        converged,
+    )
