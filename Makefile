@@ -4,13 +4,17 @@ READY := .venv/.installed
 # Notebook kernels start whichever `python` comes first on the path.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test lint record lock clean
+.PHONY: book test lab bench lint record lock clean
 
 book: $(READY)  ## build the site in _build/html
 	$(BIN)/jupyter-book build .
 
 test: book  ## test the library and the built site
 	$(BIN)/pytest
+
+lab: $(READY)  ## open the chapters as notebooks in JupyterLab
+	JUPYTER_CONFIG_PATH="$(CURDIR)/binder" $(BIN)/jupyter-lab chapters/primer/model.md \
+		--ServerApp.root_dir=. $(ARGS)
 
 lint: $(READY)  ## ruff on code, tests and chapter cells; mypy on the source
 	$(BIN)/ruff check .

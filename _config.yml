@@ -1,8 +1,11 @@
 title: Hawkes Processes for Epidemics
 author: the authors of the book
 copyright: "2026"
+# Binder buttons take the repository from here or, if this is empty, from the git remote.
+repository:
+  url: ""
 only_build_toc_files: true
-exclude_patterns: [_build, ".*", hawkeslib, tests, tools, data, docs, "**.ipynb_checkpoints"]
+exclude_patterns: [_build, ".*", hawkeslib, tests, tools, data, binder, benchmarks, "**.ipynb_checkpoints"]
 
 execute:
   # {eval} needs a live kernel, which "cache" does not give. Sphinx's incremental build

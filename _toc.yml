@@ -21,6 +21,9 @@ parts:
     chapters:
       - file: chapters/comparison/model
       - file: chapters/comparison/differences
+      - file: chapters/comparison/reproduction
+      - file: chapters/comparison/contest
+      - file: chapters/comparison/guide
   - caption: Reference
     chapters:
       - file: book/ledger

@@ -1,5 +1,7 @@
 import re
 
+import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 LOADED = "image => image.decode().then(() => image.src)"
@@ -19,6 +21,28 @@ def check_controls(widget):
         assert image.evaluate(LOADED) == before
 
 
+def accessibility_faults(page):
+    rules = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]
+    options = {"runOnly": rules, "resultTypes": ["violations"], "preload": False}
+    return {
+        fault["id"]: [node["html"][:150] for node in fault["nodes"][:3]]
+        for fault in Axe().run(page, options=options).response["violations"]
+    }
+
+
+@pytest.mark.parametrize("page_name", ["chapters/escobar/model", "book/ledger", "book/api"])
+def test_accessible_in_the_dark(visit, page_name):
+    assert not accessibility_faults(visit(page_name, color_scheme="dark"))
+
+
+def test_print_shows_figures_and_solutions(visit):
+    page = visit("chapters/primer/model")
+    page.emulate_media(media="print")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    expect(page.locator(".explore img").first).to_be_visible()
+    expect(page.locator(".solution.toggle-hidden")).to_have_count(0)
+
+
 def test_page_on_a_phone(visit, name):
     page = visit(name, viewport={"width": 360, "height": 740})
     page.evaluate(
@@ -35,6 +59,7 @@ def test_page_on_a_phone(visit, name):
         .filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.innerText)"""
     )
     assert not spilling
+    assert not accessibility_faults(page)
     for widget in page.locator(".explore").all():
         check_controls(widget)
 

@@ -1,15 +1,16 @@
 import html
 import json
 import re
-from pathlib import Path
 
+import nbformat
 import pytest
 
 import hawkeslib as hl
+from hawkeslib.teaching.address import repository
 from hawkeslib.teaching.claims import read_claims
 from hawkeslib.teaching.ledger import anchor
-
-CHAPTERS = sorted((Path(__file__).parents[2] / "chapters").iterdir())
+from hawkeslib.teaching.notebooks import Book
+from hawkeslib.teaching.worksheets import CHAPTERS
 
 
 def test_site_is_under_100_megabytes(site):
@@ -33,14 +34,34 @@ def test_pictures_exist_and_have_alt_text(site, name):
     assert not re.search(r'<img [^>]*alt="(An interactive figure\.)?"', text)
 
 
+def test_page_with_code_can_be_downloaded_as_a_notebook(site, name):
+    offered = f'_sources/{name}.ipynb"' in (site / f"{name}.html").read_text("utf-8")
+    assert offered == ("{code-cell}" in Book().pages.get(name, ""))
+    if offered:
+        nbformat.validate(nbformat.read(site / f"_sources/{name}.ipynb", 4))
+
+
+def test_notebooks_number_things_as_the_site_does(site):
+    book = Book()
+    text = "".join((site / f"{page}.html").read_text("utf-8") for page in book.pages)
+    equations = re.findall(r'id="equation-([\w-]+)">\s*<span class="eqno">\((B\d+)', text)
+    exercises = re.findall(r'id="([\w-]+)">\s*<p[^>]*><span[^>]*>(Exercise \d+)', text)
+    assert dict(equations + exercises) == book.numbers
+
+
+def test_binder_button_is_shown_only_for_a_known_repository(site):
+    page = (site / "chapters/primer/model.html").read_text("utf-8")
+    assert ("mybinder.org" in page) == bool(repository())
+
+
 def test_api_page_lists_every_public_name(site):
     page = (site / "book/api.html").read_text("utf-8")
     assert [name for name in hl.__all__ if f"hawkeslib.{name}" not in page] == []
 
 
-@pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.name)
+@pytest.mark.parametrize("chapter", CHAPTERS)
 def test_chapter_has_widgets_exercises_and_prompts(chapter):
-    text = "".join(page.read_text("utf-8") for page in chapter.glob("*.md"))
+    text = "".join(text for page, text in Book().pages.items() if f"/{chapter}/" in page)
     exercises = text.count("```{exercise}")
     assert text.count("hl.explore(") >= 3
     assert text.count("For discussion") >= 2

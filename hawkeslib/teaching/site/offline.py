@@ -18,6 +18,12 @@ FRONT_MATTER = re.compile(r"\A---\n(.*?)\n---\n", re.DOTALL)
 _unreachable: list[str] = []  # once the server fails to answer, do not wait again
 
 
+def needed_files(text: str) -> list[str]:
+    """The downloads that a page lists in its front matter."""
+    match = FRONT_MATTER.match(text)
+    return yaml.safe_load(match[1]).get("hawkeslib", {}).get("data", []) if match else []
+
+
 @cache
 def available(name: str) -> bool:
     try:
@@ -44,14 +50,12 @@ def _notice(missing: list[str]) -> str:
 
 
 def _prepare(app: Sphinx, name: str, content: list[str]) -> None:
-    match = FRONT_MATTER.match(content[0])
-    if not match:
-        return
-    header, record = yaml.safe_load(match[1]), page(app.env, name)
-    record.needs = header.get("hawkeslib", {}).get("data", [])
+    record, match = page(app.env, name), FRONT_MATTER.match(content[0])
+    record.needs = needed_files(content[0])
     record.missing = [file for file in record.needs if not available(file)]
-    if not record.missing:
+    if not (match and record.missing):
         return
+    header = yaml.safe_load(match[1])
     header.setdefault("mystnb", {})["execution_mode"] = "off"
     header["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
     body = re.sub(r"\{eval\}`[^`]*`", r"\\[not run\\]", content[0][match.end() :])

@@ -1,0 +1,46 @@
+"""Building the whole site from an installed copy of the book."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..data.catalogue import ROOT
+from .files import make_folder
+
+STARTED = re.compile(r"(\w+/[\w-]+)\.md: Starting inline execution")
+
+
+def build_site(folder: Path) -> Iterator[str]:
+    """Build into ``folder``, yielding the name of each page as it starts to run."""
+    make_folder(folder)
+    earlier = all((folder / name).exists() for name in ("ledger.json", ".buildinfo"))
+    if any(folder.iterdir()) and not earlier:
+        raise ValueError(
+            f"{folder} holds other files. Choose a new folder, or an earlier build."
+        )
+    with tempfile.TemporaryDirectory() as work:
+        program = "from jupyter_book.cli.main import main; main()"
+        command = [sys.executable, "-c", program, "build", ROOT, "--path-output", work]
+        with subprocess.Popen(
+            [str(part) for part in command],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+            env=os.environ | {"PYTHONUNBUFFERED": "1", "JUPYTER_PREFER_ENV_PATH": "1"},
+        ) as process:
+            log = []
+            for line in process.stdout or ():
+                log.append(line)
+                yield from STARTED.findall(line)
+        if process.returncode:
+            handle, name = tempfile.mkstemp(prefix="hawkeslib-build-", suffix=".log")
+            with os.fdopen(handle, "w", encoding="utf-8") as file:
+                file.writelines(log)
+            raise ValueError(f"The build failed, and changed nothing. See {name}.")
+        shutil.copytree(Path(work) / "_build/html", folder, dirs_exist_ok=True)

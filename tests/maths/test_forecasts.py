@@ -1,0 +1,56 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import hawkeslib as hl
+
+NETWORK = hl.Network(np.full(50_000, 0.135), jump=0.12, forgetting=0.285)
+ENTRANTS = hl.contest_entrants(6, population=1e7, network=NETWORK)
+
+
+def run(counts, entrants=ENTRANTS, start=28):
+    return hl.rolling_forecasts(counts, entrants, start, rng=np.random.default_rng(1))
+
+
+@pytest.mark.parametrize("known", [35, 63])
+def test_later_data_changes_no_forecast(known, rng):
+    counts = rng.poisson(200 * np.exp(np.sin(np.arange(84) / 15)))
+    altered = np.append(counts[:known], rng.poisson(5 * counts[known:] + 50))
+    a, b = (run(c).drop(columns="observed") for c in (counts, altered))
+    early = a["origin"] <= known
+    pd.testing.assert_frame_equal(a[early], b[early])
+    assert (a.loc[~early, "mean"] != b.loc[~early, "mean"]).all()
+    assert not a["failure"].any()
+
+
+@pytest.mark.parametrize("name", list(ENTRANTS)[1:])
+@pytest.mark.parametrize("rate", [-0.03, 0.03])
+def test_every_model_extends_steady_growth(name, rate, rng):
+    counts = 3000 * np.exp(rate * np.arange(-70, 14))
+    forecast = ENTRANTS[name](counts[:70], rng)
+    np.testing.assert_allclose(forecast, counts[70:].reshape(2, 7).sum(axis=1), rtol=0.15)
+
+
+def test_noise_is_learned_from_past_errors(rng):
+    weeks = stats.nbinom(5, 5 / 705).rvs(300, random_state=rng)
+    table = run(np.repeat(weeks / 7, 7), {"oracle": lambda *_: [700, 700]}, start=7)
+    assert 4 < table["dispersion"].median() < 7
+    np.testing.assert_allclose(table["observed"][:4], weeks[[1, 2, 2, 3]])
+
+
+def test_failures_are_counted_and_get_last_week():
+    table = run(np.append(np.zeros(21), np.full(7, 3)), {"E": ENTRANTS["Escobar"]})
+    assert table["failure"].str.contains("no growth factor").all()
+    assert table["mean"].tolist() == [21, 21]
+    assert run(np.ones(28), {"nan": lambda *_: [np.nan, 1]})["failure"].all()
+
+
+def test_an_entrant_cannot_alter_the_data():
+    def vandal(past, _):
+        past[:] = 0
+        return [1, 1]
+
+    counts = np.ones(42)
+    run(counts, {"vandal": vandal})
+    assert counts.all()

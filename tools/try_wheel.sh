@@ -1,0 +1,31 @@
+#!/usr/bin/env bash
+# Install a wheel with no extras, away from the checkout, and use its command.
+set -euo pipefail
+root="$(cd "$(dirname "$0")/.." && pwd)"
+work="$(mktemp -d)"
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+"$root/.venv/bin/python" -m venv env
+env/bin/pip wheel --quiet --no-deps "$root"
+grep -v '^-e' "$root/requirements.txt" > pins.txt
+env/bin/pip install --quiet --no-compile --constraint pins.txt ./*.whl
+
+env/bin/hawkeslib --version
+env/bin/hawkeslib worksheets sheets
+test "$(find sheets -name '*.ipynb' | wc -l)" -eq 12
+env/bin/python -c "
+import hawkeslib as hl, pandas as pd
+counts = hl.load_outbreak('sars-2003')
+counts.set_axis(pd.date_range('2003-01-01', periods=len(counts), name='date')).to_csv('cases.csv')"
+env/bin/hawkeslib fit cases.csv -o report.html
+test -s report.html
+
+# The whole build would repeat `make book`, so by default compare its inputs instead.
+for part in _config.yml _toc.yml book chapters data; do
+  diff -r "$root/$part" env/lib/*/site-packages/hawkeslib/_bundled/"$part"
+done
+if [ "${1:-}" = --build ]; then
+  env/bin/hawkeslib build site
+  test -s site/ledger.json
+fi
