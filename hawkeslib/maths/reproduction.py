@@ -1,0 +1,145 @@
+"""The reproduction number over time, by Wallinga and Teunis's method."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks
+from .checks import Floats
+
+DRAWS = 2000
+MAX_PAIRS = 10**9  # steps times lags
+
+
+def _checked(counts: ArrayLike, weights: ArrayLike) -> tuple[Floats, Floats]:
+    """The counts, and the weights of the lags that fit within the series."""
+    y, w = checks.amounts("counts", counts), checks.amounts("weights", weights)
+    if not len(y) or y.max() > 1e15:
+        raise ValueError("counts must hold one or more values, each at most 1e15.")
+    if abs(w.sum() - 1) > 0.01 + 1e-12:
+        raise ValueError(
+            f"weights sum to {w.sum():.4g}, not 1. Include longer lags if the tail was "
+            "cut off, or pass weights / weights.sum()."
+        )
+    if w[0] > 0:
+        raise ValueError(
+            f"weights[0] is {w[0]:.4g}, but a case cannot infect another in the same "
+            "step. If your weights start at lag 1, put a 0 in front. Otherwise move "
+            "weights[0] to lag 1, or set it to 0 and divide by the new sum."
+        )
+    w = np.trim_zeros(w / w.sum(), "b")[: len(y)]
+    if len(y) * len(w) > MAX_PAIRS:
+        raise ValueError(
+            f"{len(y):,} steps times {len(w):,} lags is more than {MAX_PAIRS:,}. "
+            "Cut the tail of the weights, or use wider steps."
+        )
+    return y, w
+
+
+def _per_case(children: Floats, y: Floats, w: Floats) -> Floats:
+    """Divide each step's children by its cases and by the weight seen so far."""
+    lags_seen = np.minimum(np.arange(len(y))[::-1], len(w) - 1)
+    exposure = y * np.cumsum(w)[lags_seen]
+    undefined = np.full(children.shape, np.nan)
+    return np.divide(children, exposure, out=undefined, where=exposure > 0)
+
+
+def wallinga_teunis(counts: ArrayLike, weights: ArrayLike) -> Floats:
+    r"""Estimate how many others each step's cases went on to infect, on average.
+
+    Each case is shared among the earlier ones in proportion to the weight of the lag:
+
+    .. math::
+
+        R_s = \frac{1}{W_s}\sum_{t>s}\frac{y_t\,w_{t-s}}{\sum_{u<t} y_u\,w_{t-u}},
+        \qquad W_s = \sum_{k \le T-s} w_k .
+
+    :math:`T` is the last step, so :math:`W_s` corrects for children not yet seen. A
+    case with no possible infector, such as the first, is an import and counts towards
+    no :math:`R_s`. The cost grows with steps times lags, not with the number of cases.
+    Derived in the chapter on Italy's first wave.
+
+    Parameters
+    ----------
+    counts : array_like
+        :math:`y_t` for consecutive equal steps. They may be fractional (smoothed), but
+        not negative or missing.
+    weights : array_like
+        ``weights[k]`` is :math:`w_k`, the probability of a lag of :math:`k` steps from
+        a case to one that it causes. ``weights[0]`` must be 0. A sum within 0.01 of 1
+        is rescaled to 1, and any other sum is refused.
+
+    Returns
+    -------
+    ndarray
+        :math:`R_s` for each step. It is NaN exactly where the step has no cases, or
+        where :math:`W_s = 0`: the last step, and any others that are closer to the end
+        than the shortest lag.
+
+    Notes
+    -----
+    A series that starts in mid-outbreak credits its first cases with the children of
+    unrecorded ones, so its first estimates are too high. The last estimates rest on
+    the shortest lags alone, and are noisy.
+    """
+    y, w = _checked(counts, weights)
+    pressure = np.convolve(y, w)[: len(y)]
+    pressure[pressure == 0] = 1  # an import: every share below is then 0
+    children = np.zeros(len(y))
+    for k in np.flatnonzero(w):
+        children[:-k] += y[k:] * (y[:-k] * w[k] / pressure[k:])
+    return _per_case(children, y, w)
+
+
+def wallinga_teunis_interval(
+    counts: ArrayLike,
+    weights: ArrayLike,
+    *,
+    rng: np.random.Generator,
+    level: float = 0.95,
+) -> tuple[Floats, Floats]:
+    """Give a range for `wallinga_teunis`, by drawing who infected whom.
+
+    The cases of each step choose their infectors' steps in one multinomial draw, as in
+    the R package R0, so the cost does not grow with the number of cases. This is done
+    2,000 times. The range shows doubt about the family tree alone: it takes the counts
+    and the weights as exact, and is far too narrow for large, noisy counts.
+
+    Parameters
+    ----------
+    counts, weights : array_like
+        As in `wallinga_teunis`. A fractional count is drawn as the next whole number
+        of cases, each scaled down so that they add up to it.
+    rng : numpy.random.Generator
+    level : float
+        The share of the draws that the range holds.
+
+    Returns
+    -------
+    low, high : ndarray
+        One value per step, NaN where the estimate is.
+    """
+    y, w = _checked(counts, weights)
+    checks.generator(rng)
+    if not 0 < checks.number("level", level) < 1:
+        raise ValueError(f"level must be between 0 and 1, such as 0.95, not {level:g}.")
+    if len(y) * len(w) > 10**6:
+        raise ValueError(
+            f"{len(y):,} steps times {len(w):,} lags is more than the 1,000,000 that "
+            "can be resampled. Cut the tail of the weights, or use part of the series."
+        )
+    ends = np.zeros((2, len(y)))
+    children = np.zeros((len(w), DRAWS))  # a ring: step s is in row s % len(w)
+    for t in reversed(range(len(y))):
+        if y[t]:  # every later step has chosen, so this step's children are known
+            row = children[t % len(w)]
+            ends[:, t] = np.quantile(row, [(1 - level) / 2, (1 + level) / 2])
+            row[:] = 0
+            lags = np.arange(1, min(t + 1, len(w)))
+            odds = y[t - lags] * w[lags]
+            if odds.any():
+                parents, odds = t - lags[odds > 0], odds[odds > 0]
+                cases = int(np.ceil(y[t]))
+                drawn = rng.multinomial(cases, odds / odds.sum(), DRAWS)
+                children[parents % len(w)] += drawn.T * (y[t] / cases)
+    low, high = _per_case(ends, y, w)
+    return low, high
