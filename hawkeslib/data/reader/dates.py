@@ -1,0 +1,178 @@
+"""Dates in their many spellings. One column is read by one rule."""
+
+import datetime as dt
+import re
+
+import pandas as pd
+
+from .messages import note, option, quote
+from .words import calendar_words, meanings, plain
+
+TIME = re.compile(
+    r"(?:t|,? (?:at )?)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?"
+    r"(?P<zone> ?(?:z|utc|gmt|[a-z]{1,3}t)? ?(?:[+-]\d\d:?(?:\d\d)?(?!\d))?)"
+)
+WEEK = re.compile(
+    r"(?P<y>\d{4})[-_/ ]*(?:w|wk|week|kw|s)[- ]?(?P<w>\d\d?)"
+    r"|(?:w|wk|week|kw|s) ?(?P<w2>\d\d?)[-/, ]+(?P<y2>\d{4})"
+)
+BARE_WEEK = re.compile(
+    r"(?P<y>\d{4})[-_/ ]?(?P<w>\d\d?)|(?P<w2>\d\d?)[-/](?P<y2>\d{4})"
+)
+#: Three numbers, or two and the name of a month.
+Parts = tuple[list[str], str]
+
+
+def _parts(cell: str) -> Parts | None:
+    if len(cell) > 70:
+        return None
+    text = re.sub("[年月日년월일]", " ", TIME.sub(" ", plain(cell))).strip(" *†")
+    if packed := re.fullmatch(r"((?:1[89]|20)\d\d)([01]\d)([0-3]\d)", text):
+        return list(packed.groups()), ""
+    numbers, words = re.findall(r"\d+", text), re.findall(r"[^\W\d_]+", text)
+    sizes = "".join(str(min(len(number), 9)) for number in numbers)
+    if not re.fullmatch("4[12]{1,2}|[12]{1,2}[24]", sizes) or re.search(
+        "[;|\t:]", text
+    ):
+        return None
+    _, months, others = calendar_words() if words else ([], set(), set())
+    if not all(word in months or word in others for word in words):
+        return None
+    if len(numbers) == 3:  # spaces alone would let "1 23 45" pass for a date
+        joined = re.search(r"\d ?([-/._]) ?\d+ ?\1 ?\d", text) or text != plain(cell)
+        return (
+            (numbers, "") if joined or re.fullmatch(r"\d{4} \d\d \d\d", text) else None
+        )
+    named = [word for word in words if word in months]
+    return (numbers, named[-1]) if named else None
+
+
+def looks_like_date(cell: str) -> bool:
+    return bool(WEEK.fullmatch(cell.lower()) or _parts(cell))
+
+
+def _day(numbers: list[str], month: int, order: str) -> dt.date | None:
+    if len(numbers[0]) == 4:
+        order = "ymd"
+    elif len(numbers[-1]) == 4 and order == "ymd":
+        return None
+    part = dict(zip(order.replace("m", "") if month else order, numbers, strict=True))
+    year = int(part["y"])
+    if len(part["y"]) < 4:
+        year += 2000 if year < 69 else 1900
+    try:
+        return dt.date(year, month or int(part["m"]), int(part["d"]))
+    except ValueError:
+        return None
+
+
+def _week(cell: str, header: str) -> dt.date | None:
+    """The first day of an ISO week, or of an MMWR week if the header says so."""
+    if not (match := WEEK.fullmatch(cell.lower()) or BARE_WEEK.fullmatch(cell)):
+        return None
+    year, week = int(match["y"] or match["y2"]), int(match["w"] or match["w2"])
+    try:
+        if "mmwr" not in header.lower():
+            return dt.date.fromisocalendar(year, week, 1)
+        fourth = dt.date(year, 1, 4)
+        sunday = fourth + dt.timedelta(7 * (week - 1) - fourth.isoweekday() % 7)
+        return sunday if (sunday + dt.timedelta(3)).year == year else None
+    except (ValueError, OverflowError):
+        return None
+
+
+def serial(cell: str) -> dt.date | None:
+    """A spreadsheet's day number (1954 to 2064), or Unix seconds or milliseconds."""
+    if re.fullmatch(r"[2-5]\d{4}([.,]\d+)?", cell):
+        return dt.date(1899, 12, 30) + dt.timedelta(int(cell[:5]))
+    if re.fullmatch(r"1\d{9}(\d{3})?(\.\d+)?", cell):
+        return dt.date(1970, 1, 1) + dt.timedelta(int(cell[:10]) // 86400)
+    return None
+
+
+def _months(words: set[str]) -> dict[str, int]:
+    """Month numbers, in the language that knows most of the words."""
+    languages = calendar_words()[0] if words else [{}]
+    known = [{w: names[w] for w in words if w in names} for names in languages]
+    best = max(known, key=len)
+    for other in known:
+        if other.keys() == best.keys() and other != best:
+            raise ValueError(
+                f"{quote(min(w for w in best if best[w] != other[w]))} names different "
+                "months in different languages. Write the dates as 2020-03-14."
+            )
+    return best
+
+
+def _by_order(cells: pd.Series, parts: dict[str, Parts], order: str | None) -> dict:
+    months = _months({word for _, word in parts.values() if word})
+    readings = {
+        o: {
+            cell: day
+            for cell, (numbers, word) in parts.items()
+            if (not word or word in months)
+            and (day := _day(numbers, months.get(word, 0), o))
+        }
+        for o in ([order] if order else ["dmy", "mdy", "ymd"])
+    }
+
+    def span(o: str) -> int:
+        days = readings[o].values()
+        return (max(days) - min(days)).days if days else 0
+
+    most = max(map(len, readings.values()))
+    fits = [o for o in readings if len(readings[o]) == most]
+    # With two-digit years, taking the day for the year puts every row in another year.
+    fits = [o for o in fits if span(o) < max(20 * min(map(span, fits)), 365)]
+    if fits[1:] and fits[-1] == "ymd" and span("ymd") >= span(fits[0]):
+        fits.pop()
+    chosen = readings[fits[0]]
+    for other in fits[1:]:
+        unclear = [cell for cell in chosen if chosen[cell] != readings[other].get(cell)]
+        if not unclear:
+            continue
+        cell, remedy = unclear[0], option("date_order", fits[0], other)
+        if all(c.count(".") > 1 for c in unclear) and span(fits[0]) < span(other):
+            note(f"Read {quote(cell)} as {chosen[cell]}. To be sure, give {remedy}.")
+            continue
+        raise ValueError(
+            f"The dates fit two orders: {quote(cell)} in row {(cells == cell).idxmax()} "
+            f"could be {chosen[cell]:%d %B %Y} or "
+            + (
+                f"{readings[other][cell]:%d %B %Y}"
+                if cell in readings[other]
+                else "a slip"
+            )
+            + f". Give {remedy}."
+        )
+    if brief := [c for c in chosen if max(map(len, parts[c][0])) < 4]:
+        note(
+            f"The years have two digits: read {quote(brief[0])} as {chosen[brief[0]]}."
+        )
+    return chosen
+
+
+def read_dates(cells: pd.Series, order: str | None) -> tuple[pd.Series, bool]:
+    """Each cell's date, or NaT; and whether the cells name weeks."""
+    header, distinct = str(cells.name), [cell for cell in cells.unique() if cell]
+    parts = {cell: found for cell in distinct if (found := _parts(cell))}
+    weeks = {cell: day for cell in distinct if (day := _week(cell, header))}
+    weekly = len(weeks) > len(parts) and (
+        "week" in meanings(header)
+        or any(WEEK.fullmatch(cell.lower()) for cell in weeks)
+        or any(day.month > 3 for day in weeks.values())  # so they are not months
+    )
+    if weekly:
+        days = weeks
+    else:
+        days = {cell: day for cell in distinct if (day := serial(cell))}
+        if days:
+            cell = next(iter(days))
+            note(f"Read numbers as dates: {cell} is {days[cell]}.")
+        days |= _by_order(cells, parts, order)
+        times = (TIME.search(cell.lower()) for cell in parts)
+        if any(t and t["zone"].strip() and "00:00" not in t[0][:7] for t in times):
+            note(
+                "Times and time zones are ignored: each row counts on its written date."
+            )
+    return cells.map(days).astype("datetime64[s]"), weekly
