@@ -1,0 +1,8 @@
+"""``python -m hawkeslib`` runs the ``hawkeslib`` command."""
+
+import sys
+
+from .teaching.command import main
+
+if __name__ == "__main__":
+    sys.exit(main())
