@@ -24,10 +24,14 @@ parts:
       - file: chapters/comparison/reproduction
       - file: chapters/comparison/contest
       - file: chapters/comparison/guide
+  - caption: Your data
+    chapters:
+      - file: chapters/outbreak/own-data
   - caption: Reference
     chapters:
       - file: book/ledger
       - file: book/notation
       - file: book/data
+      - file: book/reading-files
       - file: book/api
       - file: book/references

@@ -4,6 +4,7 @@ from .data.deaths import death_phases as death_phases
 from .data.deaths import load_daily_deaths as load_daily_deaths
 from .data.influenza import load_influenza as load_influenza
 from .data.italy import load_italy as load_italy
+from .data.reader.counts import read_counts as read_counts
 from .data.series import load_covid_totals as load_covid_totals
 from .data.series import load_outbreak as load_outbreak
 from .data.smoothing import average_counts as average_counts
@@ -46,6 +47,8 @@ from .maths.network_epidemics import expected_network as expected_network
 from .maths.network_epidemics import simulate_network as simulate_network
 from .maths.network_fitting import NetworkFit as NetworkFit
 from .maths.network_fitting import fit_network as fit_network
+from .maths.outbreak import OutbreakFit as OutbreakFit
+from .maths.outbreak import fit_outbreak as fit_outbreak
 from .maths.parallel import repeat as repeat
 from .maths.posterior import CountPosterior as CountPosterior
 from .maths.posterior import sample_counts as sample_counts

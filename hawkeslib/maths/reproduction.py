@@ -56,7 +56,7 @@ def wallinga_teunis(counts: ArrayLike, weights: ArrayLike) -> Floats:
     :math:`T` is the last step, so :math:`W_s` corrects for children not yet seen. A
     case with no possible infector, such as the first, is an import and counts towards
     no :math:`R_s`. The cost grows with steps times lags, not with the number of cases.
-    Derived in the chapter on Italy's first wave.
+    Derived in :doc:`/chapters/garetto/first-wave`.
 
     Parameters
     ----------

@@ -16,7 +16,7 @@ STARTED = re.compile(r"(\w+/[\w-]+)\.md: Starting inline execution")
 
 
 def build_site(folder: Path) -> Iterator[str]:
-    """Build into ``folder``, yielding the name of each page as it starts to run."""
+    """Build into ``folder``, yielding news of each page run and each file lacking."""
     make_folder(folder)
     earlier = all((folder / name).exists() for name in ("ledger.json", ".buildinfo"))
     if any(folder.iterdir()) and not earlier:
@@ -37,7 +37,9 @@ def build_site(folder: Path) -> Iterator[str]:
             log = []
             for line in process.stdout or ():
                 log.append(line)
-                yield from STARTED.findall(line)
+                yield from (f"running {page}" for page in STARTED.findall(line))
+                if line.startswith("Could not get"):
+                    yield f"warning: {line.strip()}"
         if process.returncode:
             handle, name = tempfile.mkstemp(prefix="hawkeslib-build-", suffix=".log")
             with os.fdopen(handle, "w", encoding="utf-8") as file:

@@ -117,7 +117,44 @@ def _fit(arguments: argparse.Namespace) -> None:
     say(f"wrote {arguments.output}")
 
 
-SUBCOMMANDS = [_add_fit]
+def _add_worksheets(subcommands: Any) -> None:
+    parser = subcommands.add_parser(
+        "worksheets",
+        help="write student and solution notebooks",
+        description="Write a student and a solution notebook for each chapter. "
+        "A file that has been changed is kept.",
+    )
+    parser.add_argument("folder", metavar="DIR", type=Path, help="where to write them")
+    parser.set_defaults(run=_worksheets)
+
+
+def _worksheets(arguments: argparse.Namespace) -> None:
+    from .worksheets import write_worksheets
+
+    for path, written in write_worksheets(arguments.folder):
+        say(f"wrote {path}" if written else f"kept {path}: move it to get a new copy")
+
+
+def _add_build(subcommands: Any) -> None:
+    parser = subcommands.add_parser(
+        "build",
+        help="build the whole book as a web site",
+        description="Run every page of the book, which takes some minutes.",
+    )
+    text = "a new or empty folder, or an earlier build"
+    parser.add_argument("folder", metavar="DIR", type=Path, help=text)
+    parser.set_defaults(run=_build)
+
+
+def _build(arguments: argparse.Namespace) -> None:
+    from .building import build_site
+
+    for news in build_site(arguments.folder):
+        say(news)
+    say(f"wrote {arguments.folder / 'index.html'}")
+
+
+SUBCOMMANDS = [_add_fit, _add_worksheets, _add_build]
 
 
 def _version() -> str:

@@ -6,6 +6,7 @@ from urllib.parse import quote, urlsplit
 from urllib.request import url2pathname
 
 from ...data.catalogue import ROOT
+from ..address import book_url
 
 PAGES = {
     "counts": ("chapters/primer/counts", "Daily counts, and a real outbreak"),
@@ -15,14 +16,9 @@ PAGES = {
 }
 
 
-def default_book() -> str:
-    """The book's public address, or "" if it is not known."""
-    return ""
-
-
 def links(book: str | None, report: Path) -> dict[str, dict[str, str]]:
     """Each page's title, path and address. The address is "" if it would be dead."""
-    base = book or default_book() or str(ROOT / "_build" / "html")
+    base = book or book_url() or str(ROOT / "_build" / "html")
     url = urlsplit(base)
     online = url.scheme in ("http", "https") and bool(url.netloc)
     local = (url2pathname(url.path) if url.scheme == "file" else base).removesuffix(

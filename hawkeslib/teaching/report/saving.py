@@ -1,9 +1,9 @@
 """Writing a report without losing anyone's work."""
 
 import os
-import shutil
-import uuid
 from pathlib import Path
+
+from ..files import write_whole
 
 MARK = '<meta name="generator" content="hawkeslib fit">'
 
@@ -34,15 +34,5 @@ def check_target(report: Path, source: Path) -> None:
 
 def save(text: str, report: Path, source: Path) -> None:
     """Replace the report in one step, so that a failure leaves the old one whole."""
-    draft = report.with_name(f".hawkeslib-{uuid.uuid4().hex}.tmp")
-    try:
-        with draft.open("x", encoding="utf-8", errors="replace") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        check_target(report, source)  # again: the fit took time
-        if report.exists():
-            shutil.copymode(report, draft)
-        draft.replace(report)
-    finally:
-        draft.unlink(missing_ok=True)
+    check_target(report, source)  # again: the fit took time
+    write_whole(report, text)
