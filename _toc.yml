@@ -10,6 +10,13 @@ parts:
     chapters:
       - file: chapters/escobar/model
       - file: chapters/escobar/replication
+  - caption: Browning 2021
+    chapters:
+      - file: chapters/browning/model
+      - file: chapters/browning/sampling
+      - file: chapters/browning/replication
+      - file: chapters/browning/prediction
+      - file: chapters/browning/beyond
   - caption: Garetto 2021
     chapters:
       - file: chapters/garetto/model

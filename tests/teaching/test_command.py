@@ -20,7 +20,7 @@ GAPPY = pd.Series(WAVE).mask(lambda s: s.index % 11 == 0)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(links, "ROOT", tmp_path / "checkout")
-    monkeypatch.setattr(links, "default_book", lambda: "")
+    monkeypatch.setattr(links, "book_url", lambda: "")
 
 
 def fit(counts, *flags, name="cases", freq="D"):
@@ -101,7 +101,7 @@ def test_a_failure_leaves_the_earlier_report_whole(error, status, monkeypatch, c
 
     fit([3, 1])
     before = report()
-    monkeypatch.setattr(saving.os, "fsync", fail)
+    monkeypatch.setattr("os.fsync", fail)
     assert fit([9, 1]) == status
     assert report() == before
     assert sorted(path.name for path in Path().iterdir()) == ["in.csv", "report.html"]
