@@ -18,12 +18,17 @@ lab: $(READY)  ## open the chapters as notebooks in JupyterLab
 
 lint: $(READY)  ## ruff on code, tests and chapter cells; mypy on the source
 	$(BIN)/ruff check .
-	$(BIN)/ruff format --check hawkeslib tests tools
+	$(BIN)/ruff format --check benchmarks hawkeslib tests tools
 	$(BIN)/python tools/lint_cells.py
 	$(BIN)/mypy
 
 record: book  ## copy the values of this build into data/claims
 	$(BIN)/python tools/record_claims.py
+
+bench: $(READY)  ## time the library beside its peers, which go in a folder of their own
+	$(BIN)/pip install --quiet --upgrade --no-deps --target .venv/peers \
+		-r benchmarks/requirements.txt
+	PYTHONPATH=.venv/peers $(BIN)/python -m benchmarks $(ARGS)
 
 lock: $(READY)  ## pin the packages named in pyproject.toml in requirements.txt
 	$(BIN)/pip install --quiet uv

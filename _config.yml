@@ -40,8 +40,8 @@ sphinx:
     math_eqref_format: "(B{number})"
     nb_execution_show_tb: true
     nb_merge_streams: true
-    nb_code_prompt_show: "Show the code"
-    nb_code_prompt_hide: "Hide the code"
+    nb_code_prompt_show: "Show the {type}"
+    nb_code_prompt_hide: "Hide the {type}"
     html_show_search_summary: false  # summaries are fetched, which file:// forbids
     html_context: {default_mode: auto}
     html_theme_options:

@@ -24,6 +24,13 @@ parts:
       - file: chapters/garetto/covid
       - file: chapters/garetto/first-wave
       - file: chapters/garetto/second-wave
+  - caption: Zino 2020
+    chapters:
+      - file: chapters/zino/model
+      - file: chapters/zino/threshold
+      - file: chapters/zino/branching
+      - file: chapters/zino/identification
+      - file: chapters/zino/replication
   - caption: SIR and SEIR
     chapters:
       - file: chapters/comparison/model
@@ -34,11 +41,17 @@ parts:
   - caption: Your data
     chapters:
       - file: chapters/outbreak/own-data
+  - caption: Using the book
+    chapters:
+      - file: book/running
+      - file: book/teaching
   - caption: Reference
     chapters:
       - file: book/ledger
       - file: book/notation
+      - file: book/glossary
       - file: book/data
       - file: book/reading-files
       - file: book/api
+      - file: book/speed
       - file: book/references

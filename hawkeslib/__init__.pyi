@@ -31,11 +31,11 @@ from .maths.individuals import simulate_stages as simulate_stages
 from .maths.kernels import Kernel as Kernel
 from .maths.latent import Fates as Fates
 from .maths.latent import LatentCourse as LatentCourse
-from .maths.latent import expected_latent as expected_latent
 from .maths.latent import fit_growth as fit_growth
 from .maths.latent import growth_factors as growth_factors
 from .maths.latent import latent_cases as latent_cases
 from .maths.latent import simulate_latent as simulate_latent
+from .maths.latent import solve_latent as solve_latent
 from .maths.latent import tail_sum as tail_sum
 from .maths.network import Isolation as Isolation
 from .maths.network import Network as Network
@@ -43,8 +43,8 @@ from .maths.network import isolation_needed as isolation_needed
 from .maths.network import network_threshold as network_threshold
 from .maths.network import power_law_activities as power_law_activities
 from .maths.network_epidemics import NetworkCourse as NetworkCourse
-from .maths.network_epidemics import expected_network as expected_network
 from .maths.network_epidemics import simulate_network as simulate_network
+from .maths.network_epidemics import solve_network as solve_network
 from .maths.network_fitting import NetworkFit as NetworkFit
 from .maths.network_fitting import fit_network as fit_network
 from .maths.outbreak import OutbreakFit as OutbreakFit

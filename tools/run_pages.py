@@ -23,7 +23,9 @@ def main() -> None:
         start = time.perf_counter()
         NotebookClient(notebook, timeout=1800).execute()
         peak = int(notebook.cells[-1].outputs[0].text) / PER_MEGABYTE
-        print(f"{page:36} {time.perf_counter() - start:4.0f} s {peak:5.0f} MB", flush=True)
+        print(
+            f"{page:36} {time.perf_counter() - start:4.0f} s {peak:5.0f} MB", flush=True
+        )
 
 
 if __name__ == "__main__":

@@ -26,7 +26,9 @@ def _dispersion(means: list[float], outcomes: list[float]) -> float:
 
 def _attempt(entrant: Entrant, past: Floats, seed: list[int]) -> tuple[Floats, str]:
     try:
-        means = checks.amounts("forecast", entrant(past.copy(), np.random.default_rng(seed)))
+        means = checks.amounts(
+            "forecast", entrant(past.copy(), np.random.default_rng(seed))
+        )
     except (ValueError, ArithmeticError, checks.TooManyEventsError) as error:
         return np.full(2, past[-7:].sum()), str(error) or type(error).__name__
     if len(means) != 2:
@@ -79,6 +81,16 @@ def rolling_forecasts(
                 known = [t for t in made if t + 7 * h <= origin][-MEMORY:]
                 past = [made[t][h - 1] for t in known], [week[t + 7 * h] for t in known]
                 mean, observed = made[origin][h - 1], week.get(origin + 7 * h, np.nan)
-                rows.append((name, origin, h, mean, _dispersion(*past), failure, observed))
-    names = ["entrant", "origin", "horizon", "mean", "dispersion", "failure", "observed"]
+                rows.append(
+                    (name, origin, h, mean, _dispersion(*past), failure, observed)
+                )
+    names = [
+        "entrant",
+        "origin",
+        "horizon",
+        "mean",
+        "dispersion",
+        "failure",
+        "observed",
+    ]
     return pd.DataFrame(rows, columns=names)

@@ -78,7 +78,7 @@ class LatentCourse(NamedTuple):
     latent: Floats | Ints
 
 
-def expected_latent(initial: float, contagion: ArrayLike, fates: Fates) -> LatentCourse:
+def solve_latent(initial: float, contagion: ArrayLike, fates: Fates) -> LatentCourse:
     r"""Compute the mean course from the closed forms.
 
     :math:`L_t = L_{-1}\prod_{k=0}^{t}(\gamma + \beta_k)` and
@@ -121,7 +121,7 @@ def simulate_latent(
     Parameters
     ----------
     initial, contagion, fates
-        As in `expected_latent`.
+        As in `solve_latent`.
     runs : int
         The number of independent epidemics.
     rng : numpy.random.Generator

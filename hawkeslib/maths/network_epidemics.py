@@ -395,7 +395,7 @@ def _integrate(
                 record[0, step] += state[1, g, k]
 
 
-def expected_network(
+def solve_network(
     network: Network,
     infection: ArrayLike,
     recovery: float,

@@ -228,7 +228,9 @@ def _arrive(
             times[n] = t
         pending -= rng.random() * rate < pending
         u = rng.random()  # a Poisson draw, with no branch for the usual values
-        children = (u > at_most[0]) + (u > at_most[1]) + (u > at_most[2]) + (u > at_most[3])
+        children = (
+            (u > at_most[0]) + (u > at_most[1]) + (u > at_most[2]) + (u > at_most[3])
+        )
         while u > at_most[children]:
             children += 1
         pending += children

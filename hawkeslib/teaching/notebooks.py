@@ -19,7 +19,9 @@ from .address import book_url
 Cell = nbformat.NotebookNode
 EQUATION = re.compile(r"\n\$\$ \(([\w-]+)\)")
 EXERCISE = re.compile(r"```\{exercise\} ([^\n]*)\n:label: (\S+)\n")
-DIRECTIVE = re.compile(r"(?ms)^(```|:::)\{([\w-]+)\} ?([^\n]*)\n((?::\w+:[^\n]*\n)*)(.*?)^\1$")
+DIRECTIVE = re.compile(
+    r"(?ms)^(```|:::)\{([\w-]+)\} ?([^\n]*)\n((?::\w+:[^\n]*\n)*)(.*?)^\1$"
+)
 EVAL = re.compile(r"\{eval\}`([^`]*)`")
 FOLDED = {"jupyter": {"source_hidden": True}}
 
@@ -41,7 +43,9 @@ class Book:
     @cached_property
     def _works(self) -> dict[str, tuple[str, str]]:
         works = {}
-        for key, entry in parse_file(self.folder / "book/references.bib").entries.items():
+        for key, entry in parse_file(
+            self.folder / "book/references.bib"
+        ).entries.items():
             names = [" ".join(person.last_names) for person in entry.persons["author"]]
             who = " and ".join(names) if len(names) < 3 else f"{names[0]} et al."
             works[key] = Text.from_latex(who).render_as("text"), entry.fields["year"]
@@ -91,8 +95,12 @@ class Book:
         skipping, check = False, ""
         for cell in jupytext.reads(self.pages[page], "md:myst").cells:
             if cell.cell_type == "code" and not skipping:
-                folded = {"hide-input", "remove-input"} & {*cell.metadata.get("tags", [])}
-                cells.append(new_code_cell(cell.source, metadata=FOLDED if folded else {}))
+                folded = {"hide-input", "remove-input"} & {
+                    *cell.metadata.get("tags", [])
+                }
+                cells.append(
+                    new_code_cell(cell.source, metadata=FOLDED if folded else {})
+                )
             if cell.cell_type != "markdown":
                 continue
             for kind, text in self._pieces(cell.source):
@@ -101,7 +109,9 @@ class Book:
                 if kind == "solution-start":
                     skipping = not solutions
                     blank = new_code_cell(f"# Your work goes here.\n\n{check}".strip())
-                    cells.append(blank if skipping else new_markdown_cell("**Solution**"))
+                    cells.append(
+                        blank if skipping else new_markdown_cell("**Solution**")
+                    )
                 elif kind == "solution-end":
                     skipping = False
                 elif not skipping:
@@ -114,7 +124,9 @@ def _prose(text: str) -> Iterator[Cell]:
     for part in re.split(r"((?:^.+\n)*^.*\{eval\}.*(?:\n.+)*)", text, flags=re.M):
         if "{eval}" in part:
             pieces = EVAL.split(part)
-            items = [f"str({p})" if i % 2 else repr(p) for i, p in enumerate(pieces) if p]
+            items = [
+                f"str({p})" if i % 2 else repr(p) for i, p in enumerate(pieces) if p
+            ]
             lines = "".join(f"    {item},\n" for item in items)
             source = (
                 "# Run this cell to read the next paragraph.\n"

@@ -41,7 +41,8 @@ def write_worksheets(folder: Path) -> Iterator[tuple[Path, bool]]:
         path, fresh = folder / name, hashlib.sha256(text.encode()).hexdigest()
         ours = not path.is_symlink() and (
             not path.exists()
-            or hashlib.sha256(path.read_bytes()).hexdigest() in (fresh, record.get(name))
+            or hashlib.sha256(path.read_bytes()).hexdigest()
+            in (fresh, record.get(name))
         )
         if ours:
             write_whole(path, text)

@@ -48,7 +48,8 @@ def test_renewal_equation_gives_the_same_curve(model):
 def test_jump_process_has_the_mean_of_the_equations(model, rng, assert_mean):
     setting = {"days": [0, 10, 30], "initial": 3, "step": 5}
     runs = [
-        hl.simulate_compartments(model, falling, **setting, rng=rng) for _ in range(2000)
+        hl.simulate_compartments(model, falling, **setting, rng=rng)
+        for _ in range(2000)
     ]
     assert_mean(runs, np.array(hl.solve_compartments(model, falling, **setting)))
 

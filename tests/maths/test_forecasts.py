@@ -29,7 +29,9 @@ def test_later_data_changes_no_forecast(known, rng):
 def test_every_model_extends_steady_growth(name, rate, rng):
     counts = 3000 * np.exp(rate * np.arange(-70, 14))
     forecast = ENTRANTS[name](counts[:70], rng)
-    np.testing.assert_allclose(forecast, counts[70:].reshape(2, 7).sum(axis=1), rtol=0.15)
+    np.testing.assert_allclose(
+        forecast, counts[70:].reshape(2, 7).sum(axis=1), rtol=0.15
+    )
 
 
 def test_noise_is_learned_from_past_errors(rng):

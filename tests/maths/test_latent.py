@@ -20,7 +20,7 @@ def one_by_one(rng):
 
 
 def test_closed_forms_match_individuals(rng, assert_mean):
-    exact = np.array(hl.expected_latent(4, CONTAGION, FATES))
+    exact = np.array(hl.solve_latent(4, CONTAGION, FATES))
     assert_mean([one_by_one(rng) for _ in range(4000)], exact)
     fast = hl.simulate_latent(4, CONTAGION, FATES, 20_000, rng=rng)
     assert_mean(np.stack(fast, axis=1), exact)
@@ -28,7 +28,7 @@ def test_closed_forms_match_individuals(rng, assert_mean):
 
 @given(st.lists(st.floats(0, 3), min_size=2, max_size=20))
 def test_the_counts_give_back_the_course(contagion):
-    registered, latent = hl.expected_latent(100, contagion, FATES)
+    registered, latent = hl.solve_latent(100, contagion, FATES)
     np.testing.assert_allclose(hl.latent_cases(registered, FATES)[:-1], latent[:-1])
     factors = hl.growth_factors(registered)[:-1]
     np.testing.assert_allclose(factors, FATES.stay + np.array(contagion[:-1]))
@@ -66,7 +66,7 @@ def test_tail_sum_matches_the_series():
         (lambda: hl.tail_sum(10, 1), "never die away"),
         (lambda: hl.Fates(0.7, 0.4), "below 1"),
         (lambda: hl.fit_growth([3, 0, 2]), "no zero"),
-        (lambda: hl.expected_latent(1, [1e200] * 5, FATES), "overflow"),
+        (lambda: hl.solve_latent(1, [1e200] * 5, FATES), "overflow"),
     ],
 )
 def test_bad_input(call, message):

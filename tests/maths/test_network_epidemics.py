@@ -104,9 +104,7 @@ def test_no_jump_gives_the_plain_networks_equations():
 
     exact = solve_ivp(change, (0, 40), np.full(4, 0.01), t_eval=range(41), rtol=1e-9)
     network = hl.Network(a, 0, 1)
-    ours = hl.expected_network(
-        network, 0.43, 0.138, 40, initial=0.01, sick_activity=0.5
-    )
+    ours = hl.solve_network(network, 0.43, 0.138, 40, initial=0.01, sick_activity=0.5)
     np.testing.assert_allclose(ours.prevalence, exact.y.mean(axis=0), rtol=1e-4)
 
 
@@ -119,7 +117,7 @@ def test_large_populations_follow_the_equations(immunity, rng, assert_mean):
     runs = hl.repeat(
         lambda r: hl.simulate_network(*disease, rng=r, **options), 40, rng=rng
     )
-    limit = hl.expected_network(*disease, **options)
+    limit = hl.solve_network(*disease, **options)
     assert_mean([run.prevalence for run in runs], limit.prevalence)
     assert_mean([run.incidence for run in runs], limit.incidence)
 
@@ -137,7 +135,7 @@ def test_growth_stops_at_the_branching_threshold_only(
     def growth(method):
         sigma = hl.network_threshold(network, 0.138, sick_activity=0.5, method=method)
         options = {"initial": 1e-10, "step": 100, "sick_activity": 0.5}
-        x = hl.expected_network(
+        x = hl.solve_network(
             network, sigma * 0.138, 0.138, 2, immunity=immunity, **options
         ).prevalence
         return abs(np.log(x[2] / x[1]) / 100)
@@ -169,7 +167,7 @@ def test_a_long_list_of_pending_activations_grows_or_is_refused(rng, monkeypatch
     network = hl.Network(np.full(2000, 2.0), 0.05, 0.1)
     disease, options = (network, 0.02, 0.1, 1), {"initial": 0.3, "step": 30}
     run = hl.simulate_network(*disease, rng=rng, **options)
-    limit = hl.expected_network(*disease, **options)
+    limit = hl.solve_network(*disease, **options)
     assert run.incidence == pytest.approx(limit.incidence, rel=0.2)
     monkeypatch.setattr(network_epidemics, "MAX_PENDING", 20_000)
     with pytest.raises(hl.TooManyEventsError, match="memory"):
@@ -213,7 +211,7 @@ def test_bad_input_names_its_cause(change, cause, rng):
     with pytest.raises(ValueError, match=cause):
         hl.simulate_network(TOWN, rng=rng, **arguments)
     with pytest.raises(ValueError, match=cause):
-        hl.expected_network(TOWN, **arguments)
+        hl.solve_network(TOWN, **arguments)
 
 
 def test_runs_that_cannot_be_done_are_refused(rng):
@@ -228,6 +226,6 @@ def test_runs_that_cannot_be_done_are_refused(rng):
             TOWN, 0.4, 0.1, 100, initial=0.1, rng=rng, max_events=10_000
         )
     with pytest.raises(ValueError, match="too long"):
-        hl.expected_network(hl.Network([1, 1], 0.99999, 1), 0.4, 0.1, 9, initial=0.1)
+        hl.solve_network(hl.Network([1, 1], 0.99999, 1), 0.4, 0.1, 9, initial=0.1)
     with pytest.raises(TypeError, match="must be a Network"):
         hl.simulate_network([1, 1], 0.4, 0.1, 3, initial=0.1, rng=rng)

@@ -10,7 +10,7 @@ def build(background, jump=0.1):
 
 @pytest.fixture(scope="module")
 def data():
-    return hl.expected_network(build(0.3), 0.4, 0.1, 5, step=4, initial=0.05).prevalence
+    return hl.solve_network(build(0.3), 0.4, 0.1, 5, step=4, initial=0.05).prevalence
 
 
 def fit(data, build=build, **changes):

@@ -62,9 +62,7 @@ def test_no_background_gives_no_events(simulate, rng):
 
 
 @each
-@pytest.mark.parametrize(
-    "setting", [(1, 3, 1, 1e4), (1e30, 0, 1, 1), (1, 1000, 1, 50)]
-)
+@pytest.mark.parametrize("setting", [(1, 3, 1, 1e4), (1e30, 0, 1, 1), (1, 1000, 1, 50)])
 def test_explosion_stops(simulate, setting, rng):
     with pytest.raises(hl.TooManyEventsError, match="max_events"):
         simulate(*setting, rng=rng, max_events=10_000)

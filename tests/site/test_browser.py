@@ -30,7 +30,9 @@ def accessibility_faults(page):
     }
 
 
-@pytest.mark.parametrize("page_name", ["chapters/escobar/model", "book/ledger", "book/api"])
+@pytest.mark.parametrize(
+    "page_name", ["chapters/escobar/model", "book/ledger", "book/api"]
+)
 def test_accessible_in_the_dark(visit, page_name):
     assert not accessibility_faults(visit(page_name, color_scheme="dark"))
 

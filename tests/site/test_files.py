@@ -44,7 +44,9 @@ def test_page_with_code_can_be_downloaded_as_a_notebook(site, name):
 def test_notebooks_number_things_as_the_site_does(site):
     book = Book()
     text = "".join((site / f"{page}.html").read_text("utf-8") for page in book.pages)
-    equations = re.findall(r'id="equation-([\w-]+)">\s*<span class="eqno">\((B\d+)', text)
+    equations = re.findall(
+        r'id="equation-([\w-]+)">\s*<span class="eqno">\((B\d+)', text
+    )
     exercises = re.findall(r'id="([\w-]+)">\s*<p[^>]*><span[^>]*>(Exercise \d+)', text)
     assert dict(equations + exercises) == book.numbers
 
@@ -61,7 +63,9 @@ def test_api_page_lists_every_public_name(site):
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
 def test_chapter_has_widgets_exercises_and_prompts(chapter):
-    text = "".join(text for page, text in Book().pages.items() if f"/{chapter}/" in page)
+    text = "".join(
+        text for page, text in Book().pages.items() if f"/{chapter}/" in page
+    )
     exercises = text.count("```{exercise}")
     assert text.count("hl.explore(") >= 3
     assert text.count("For discussion") >= 2

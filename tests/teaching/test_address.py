@@ -48,7 +48,10 @@ def test_page_gets_its_button(tmp_path):
     (tmp_path / "_toc.yml").write_text("parts: [{chapters: [{file: a/b}]}]")
     (tmp_path / "a").mkdir()
     (tmp_path / "a/b.md").write_text("# B\n```{code-cell}\n1\n```\n")
-    app, context = SimpleNamespace(srcdir=tmp_path, outdir=tmp_path), {"header_buttons": []}
+    app, context = (
+        SimpleNamespace(srcdir=tmp_path, outdir=tmp_path),
+        {"header_buttons": []},
+    )
     launch._load(app)
     launch._offer(app, "a/b", "", context, None)
     assert [button["url"] for button in context["header_buttons"]] == [BINDER]

@@ -10,7 +10,7 @@ import pytest
 
 from hawkeslib.data.reader.counts import read_counts
 from hawkeslib.teaching import command
-from hawkeslib.teaching.report import links, page, saving
+from hawkeslib.teaching.report import links, page
 
 WAVE = np.random.default_rng(1).poisson(80 * np.exp(-(np.linspace(-2, 2, 60) ** 2)))
 GAPPY = pd.Series(WAVE).mask(lambda s: s.index % 11 == 0)

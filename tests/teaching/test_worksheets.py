@@ -37,12 +37,16 @@ def sources(folder, name, kind=None):
 
 @each
 def test_only_the_solution_copy_holds_answers(folder, chapter):
-    student, solved = (sources(folder, f"{chapter}-{c}") for c in ("student", "solutions"))
+    student, solved = (
+        sources(folder, f"{chapter}-{c}") for c in ("student", "solutions")
+    )
     answers = [
         cell.source
         for page, text in Book().pages.items()
         if f"/{chapter}/" in page and not needed_files(text)
-        for block in re.findall(r"(?s)\{solution-start\}.*?\n```\n(.*?)```\{solution-end", text)
+        for block in re.findall(
+            r"(?s)\{solution-start\}.*?\n```\n(.*?)```\{solution-end", text
+        )
         for cell in jupytext.reads(block, "md:myst").cells
         if "{" not in cell.source or cell.cell_type == "code"
     ]
@@ -58,7 +62,9 @@ def test_notebook_is_plain_markdown_and_python(page):
     for cell in Book().cells(page):
         if cell.cell_type == "code":
             ast.parse(cell.source)
-        assert not re.search(r"\{(eval|cite:?\w?|eq|ref|term)\}`|(```|:::)\{", cell.source)
+        assert not re.search(
+            r"\{(eval|cite:?\w?|eq|ref|term)\}`|(```|:::)\{", cell.source
+        )
 
 
 @each
@@ -66,9 +72,16 @@ def test_student_copy_runs_with_no_network(folder, chapter, tmp_path):
     script = tmp_path / "worksheet.py"
     code = sources(folder, f"{chapter}-student", "code")
     script.write_text("\n".join([OFFLINE, *code]), "utf-8")
-    nothing = {"HAWKESLIB_DATA": "", "HAWKESLIB_CACHE": str(tmp_path), "MPLBACKEND": "agg"}
+    nothing = {
+        "HAWKESLIB_DATA": "",
+        "HAWKESLIB_CACHE": str(tmp_path),
+        "MPLBACKEND": "agg",
+    }
     result = subprocess.run(
-        [sys.executable, script], env=os.environ | nothing, capture_output=True, text=True
+        [sys.executable, script],
+        env=os.environ | nothing,
+        capture_output=True,
+        text=True,
     )
     assert result.returncode == 0, result.stderr
     assert "No answer has been filled in" in result.stdout

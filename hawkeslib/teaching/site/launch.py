@@ -25,7 +25,12 @@ def _offer(
     path.write_text(notebook_text(book.cells(name)), "utf-8")
     context["ipynb_source"] = f"{name}.ipynb"  # the theme adds it to the downloads
     if url := binder_url(name, book.folder):
-        button = {"type": "link", "url": url, "icon": "fas fa-rocket", "label": "binder"}
+        button = {
+            "type": "link",
+            "url": url,
+            "icon": "fas fa-rocket",
+            "label": "binder",
+        }
         context["header_buttons"].append(
             button | {"text": "Binder", "tooltip": "Run this page on Binder"}
         )

@@ -21,7 +21,9 @@ _unreachable: list[str] = []  # once the server fails to answer, do not wait aga
 def needed_files(text: str) -> list[str]:
     """The downloads that a page lists in its front matter."""
     match = FRONT_MATTER.match(text)
-    return yaml.safe_load(match[1]).get("hawkeslib", {}).get("data", []) if match else []
+    return (
+        yaml.safe_load(match[1]).get("hawkeslib", {}).get("data", []) if match else []
+    )
 
 
 @cache
