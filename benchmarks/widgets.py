@@ -24,11 +24,12 @@ def _redraw(box: Any) -> float:
 def main() -> None:
     print("\nLive widgets: redraw in the kernel")
     book, found = Book(), []
+    times: list[float] = []
+    vars(widgets)["display"] = lambda box: times.append(_redraw(box))
     for page, text in book.pages.items():
         if "hl.explore" not in text or needed_files(text):
             continue
-        times: list[float] = []
-        widgets.display = lambda box, times=times: times.append(_redraw(box))
+        times.clear()
         code = [
             c.source for c in book.cells(page, solutions=False) if c.cell_type == "code"
         ]

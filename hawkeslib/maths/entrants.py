@@ -93,11 +93,8 @@ def _zino(network: Network, recovery: float) -> Entrant:
         balance = recovery / (2 * network.mean_activity)
         factors = np.linspace(0.4, 1.6, 25)
         chances = np.minimum(balance * factors, 1)
-        setting = {"recovery": recovery, "steps": 3 * WINDOW, "initial": 0.005}
-        runs = [
-            simulate_network(network, p, **setting, immunity=True, rng=rng).incidence
-            for p in chances
-        ]
+        simulate = partial(simulate_network, initial=0.005, immunity=True, rng=rng)
+        runs = [simulate(network, p, recovery, 3 * WINDOW).incidence for p in chances]
         smooth = np.array([_weekly(run)[-2 * WINDOW :] for run in runs])
         # A cubic in the infection probability evens out the noise of single runs.
         cubic = np.polyfit(factors, np.log(smooth + 1 / len(network.background)), 3)
