@@ -108,6 +108,8 @@ def test_corollaries():
 
 def test_eq24_eq25():
     assert zero(BOUND / (1 - BOUND) - 2 / q * (s**2 / m + s))
+    squared = ((1 - rho) / 2 * m) ** 2 - (ROOT - s) ** 2  # positive under Eq. 23
+    assert sp.expand(squared - 2 * s * ROOT + (1 + rho) * s**2 + rho * q / 2 * m) == 0
     eq23 = (1 - rho) / 2 * m > ROOT - s
     eq24 = (1 + rho) * s**2 + rho * q / 2 * m > 2 * s * ROOT
     eq25 = rho / (1 - rho) > 2 / q * (s**2 / m + sp.sqrt(s**2 / m))
@@ -120,6 +122,9 @@ def test_remark6():
     bound = BOUND.subs(q, J**2 / gamma)
     slopes = [sp.factor(bound.diff(x)) for x in (J, gamma, m, s)]
     assert [sp.sign(slope) for slope in slopes] == [-1, 1, -1, 1]
+    scale = sp.Symbol("c", positive=True)
+    scaled = bound.subs({m: scale * m, s: scale * s}, simultaneous=True)
+    assert sp.sign(sp.factor(scaled.diff(scale))) == 1
 
 
 def test_remark7():
