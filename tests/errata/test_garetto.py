@@ -21,7 +21,15 @@ def test_hyperexponential_density():
 
 
 def test_second_moment_with_marks(rng, assert_mean):
-    """One generation of a delta kernel, where the cluster is 1 + Poisson(M)."""
+    """Up to day 2, a rate of M at ages 1 to 2 gives a cluster of 1 + Poisson(M)."""
+    counts = np.arange(60)
+    marks = np.array([0, 2])  # equally likely, and bounded as Eq. 8 asks
+    law = stats.poisson.pmf(counts[:, None], marks).mean(axis=1)
+    exact, shared = law @ (1 + counts) ** 2, 1 + marks.mean() + 2 * marks.mean()
+    assert exact == pytest.approx(shared + np.mean(marks**2))
+    assert exact > shared + marks.mean() ** 2 + 0.5
+
+    # The same with exponential marks, by simulation.
     sizes = np.array(
         [
             hl.simulate_renewal(
