@@ -10,7 +10,7 @@ book: $(READY)  ## build the site in _build/html
 	$(BIN)/jupyter-book build .
 
 test: book  ## test the library and the built site
-	$(BIN)/pytest
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 lab: $(READY)  ## open the chapters as notebooks in JupyterLab
 	JUPYTER_CONFIG_PATH="$(CURDIR)/binder" $(BIN)/jupyter-lab chapters/primer/model.md \

@@ -93,7 +93,9 @@ def _zino(network: Network, recovery: float) -> Entrant:
         balance = recovery / (2 * network.mean_activity)
         factors = np.linspace(0.4, 1.6, 25)
         chances = np.minimum(balance * factors, 1)
-        simulate = partial(simulate_network, initial=0.005, immunity=True, rng=rng)
+        simulate = partial(
+            simulate_network, initial_share=0.005, immunity=True, rng=rng
+        )
         runs = [simulate(network, p, recovery, 3 * WINDOW).incidence for p in chances]
         smooth = np.array([_weekly(run)[-2 * WINDOW :] for run in runs])
         # A cubic in the infection probability evens out the noise of single runs.

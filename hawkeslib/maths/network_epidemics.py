@@ -243,7 +243,7 @@ def simulate_network(
     recovery: float,
     steps: int,
     *,
-    initial: float,
+    initial_share: float,
     step: float = 1.0,
     sick_activity: float = 1.0,
     immunity: bool = False,
@@ -267,7 +267,7 @@ def simulate_network(
         :math:`\mu`, the rate of recovery.
     steps : int
         The number of steps to record.
-    initial : float
+    initial_share : float
         The share infected at time 0, chosen at random and rounded to whole nodes.
     step : float
         The time between records. It has no effect on accuracy.
@@ -291,10 +291,10 @@ def simulate_network(
     chances, lengths = _schedule(infection, steps, step, warm_up)
     recovery = checks.number("recovery", recovery, 0, 1e100)
     rho = checks.number("sick_activity", sick_activity, 0, 1)
-    first = round(checks.number("initial", initial, 0, 1) * nodes)
-    if initial > 0 and first == 0:
+    first = round(checks.number("initial_share", initial_share, 0, 1) * nodes)
+    if initial_share > 0 and first == 0:
         raise ValueError(
-            f"initial ({initial:g}) is less than one of the {nodes:,} nodes. "
+            f"initial_share ({initial_share:g}) is less than one of the {nodes:,} nodes. "
             "Raise it, or use more nodes."
         )
     max_events = checks.whole("max_events", max_events, 1, 1e12)
@@ -401,7 +401,7 @@ def solve_network(
     recovery: float,
     steps: int,
     *,
-    initial: float,
+    initial_share: float,
     step: float = 1.0,
     sick_activity: float = 1.0,
     immunity: bool = False,
@@ -423,7 +423,7 @@ def solve_network(
     chances, lengths = _schedule(infection, steps, step, warm_up)
     recovery = checks.number("recovery", recovery, 0, 1e100)
     rho = checks.number("sick_activity", sick_activity, 0, 1)
-    initial = checks.number("initial", initial, 0, 1)
+    initial_share = checks.number("initial_share", initial_share, 0, 1)
 
     logs = np.log(rates / rates.min())
     group = (logs / max(0.1, logs.max() / 64)).astype(int)
@@ -445,7 +445,9 @@ def solve_network(
             "the rates, move jump away from forgetting, or use simulate_network."
         )
     state = np.zeros((2, len(backgrounds), int(size)))
-    state[:, :, 0] = np.outer([1 - initial, initial], members[members > 0] / len(rates))
+    state[:, :, 0] = np.outer(
+        [1 - initial_share, initial_share], members[members > 0] / len(rates)
+    )
     record = np.zeros((2, len(lengths)))
     constants = (network.forgetting, recovery, rho, 0.0 if immunity else 1.0)
     children /= children.sum()

@@ -43,7 +43,7 @@ def fit_network(
     infection: ArrayLike,
     recovery: float,
     *,
-    start: ArrayLike,
+    guess: ArrayLike,
     resolution: float = 0.005,
     runs: int = 200,
     max_moves: int = 200,
@@ -69,7 +69,7 @@ def fit_network(
         :math:`x_0, \dots, x_k`, the shares infected. Runs start from :math:`x_0`.
     infection, recovery
         As in `simulate_network`.
-    start : array_like
+    guess : array_like
         The first guess at the parameters.
     resolution : float
         The size of a step.
@@ -92,7 +92,7 @@ def fit_network(
             "prevalence needs two or more shares between 0 and 1, the first above 0. "
             "Divide counts by the population, and start once there are cases."
         )
-    origin = checks.vector("start", start)
+    origin = checks.vector("guess", guess)
     resolution = checks.positive("resolution", resolution)
     moves = range(checks.whole("max_moves", max_moves, 1))
     seed = checks.generator(rng).integers(2**63)
@@ -113,7 +113,7 @@ def fit_network(
             def run(stream: np.random.Generator) -> Floats:
                 given = network, infection, recovery, len(observed) - 1
                 return simulate_network(
-                    *given, initial=observed[0], rng=stream, **options
+                    *given, initial_share=observed[0], rng=stream, **options
                 ).prevalence
 
             same = np.random.default_rng(seed)

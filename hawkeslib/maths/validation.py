@@ -55,7 +55,9 @@ def leave_future_out(
     max_k : float or None
         Refit when the Pareto shape passes this. None refits at every origin.
     iterations : int
-        The length of the one chain in each fit, which is thinned to 1,000 draws.
+        The length of the one chain in each fit, which is thinned to 1,000 draws. A
+        forecast that missed by far is scored from the few draws nearest the outcome,
+        so its score is too low and varies from run to run.
     warn : bool
         Whether to warn if a chain has not converged.
 

@@ -74,7 +74,9 @@ def test_matches_a_literal_simulation(rates, rho, immunity, warm_up, rng):
         "step": 1.5,
     }
     runs = [
-        hl.simulate_network(network, chances, 0.3, 3, initial=0.2, rng=rng, **options)
+        hl.simulate_network(
+            network, chances, 0.3, 3, initial_share=0.2, rng=rng, **options
+        )
         for _ in range(8000)
     ]
     fast = np.round([5 * np.r_[run.prevalence, run.incidence] for run in runs])
@@ -88,7 +90,7 @@ def test_no_jump_gives_the_plain_networks_exact_chain(rng, assert_mean):
     up, down = 0.6 * 0.5 * (1 + 0.4) * i * (n - i) / (n - 1), 0.2 * i
     generator = np.diag(up[:-1], 1) + np.diag(down[1:], -1) - np.diag(up + down)
     network = hl.Network(np.full(n, 0.5), 0, 1)
-    options = {"initial": 0.25, "step": 6, "sick_activity": 0.4, "rng": rng}
+    options = {"initial_share": 0.25, "step": 6, "sick_activity": 0.4, "rng": rng}
     finals = [
         hl.simulate_network(network, 0.6, 0.2, 1, **options).prevalence[1]
         for _ in range(8000)
@@ -104,7 +106,9 @@ def test_no_jump_gives_the_plain_networks_equations():
 
     exact = solve_ivp(change, (0, 40), np.full(4, 0.01), t_eval=range(41), rtol=1e-9)
     network = hl.Network(a, 0, 1)
-    ours = hl.solve_network(network, 0.43, 0.138, 40, initial=0.01, sick_activity=0.5)
+    ours = hl.solve_network(
+        network, 0.43, 0.138, 40, initial_share=0.01, sick_activity=0.5
+    )
     np.testing.assert_allclose(ours.prevalence, exact.y.mean(axis=0), rtol=1e-4)
 
 
@@ -112,7 +116,7 @@ def test_no_jump_gives_the_plain_networks_equations():
 def test_large_populations_follow_the_equations(immunity, rng, assert_mean):
     network = hl.Network(hl.power_law_activities(100_000, -2.09, 0.04, 1), 0.4, 0.7)
     disease = network, [0.5, 0.5, 0.1, 0.4], 0.138, 4
-    options = {"initial": 0.02, "step": 4, "sick_activity": 0.6, "warm_up": 5}
+    options = {"initial_share": 0.02, "step": 4, "sick_activity": 0.6, "warm_up": 5}
     options["immunity"] = immunity
     runs = hl.repeat(
         lambda r: hl.simulate_network(*disease, rng=r, **options), 40, rng=rng
@@ -134,7 +138,7 @@ def test_growth_stops_at_the_branching_threshold_only(
 
     def growth(method):
         sigma = hl.network_threshold(network, 0.138, sick_activity=0.5, method=method)
-        options = {"initial": 1e-10, "step": 100, "sick_activity": 0.5}
+        options = {"initial_share": 1e-10, "step": 100, "sick_activity": 0.5}
         x = hl.solve_network(
             network, sigma * 0.138, 0.138, 2, immunity=immunity, **options
         ).prevalence
@@ -147,7 +151,7 @@ def test_growth_stops_at_the_branching_threshold_only(
 @given(st.integers(2, 40), st.floats(0, 0.9), st.floats(0, 1), st.floats(0, 1))
 def test_cases_are_conserved(nodes, ratio, chance, rho):
     network = hl.Network(np.linspace(0.1, 1, nodes), ratio, 1)
-    options = {"initial": 0.5, "sick_activity": rho}
+    options = {"initial_share": 0.5, "sick_activity": rho}
     run = hl.simulate_network(
         network, chance, 0, 5, rng=np.random.default_rng(1), **options
     )
@@ -165,7 +169,7 @@ def test_alias_table_gives_each_node_its_share(rates):
 
 def test_a_long_list_of_pending_activations_grows_or_is_refused(rng, monkeypatch):
     network = hl.Network(np.full(2000, 2.0), 0.05, 0.1)
-    disease, options = (network, 0.02, 0.1, 1), {"initial": 0.3, "step": 30}
+    disease, options = (network, 0.02, 0.1, 1), {"initial_share": 0.3, "step": 30}
     run = hl.simulate_network(*disease, rng=rng, **options)
     limit = hl.solve_network(*disease, **options)
     assert run.incidence == pytest.approx(limit.incidence, rel=0.2)
@@ -179,7 +183,7 @@ def test_equal_seeds_couple_nearby_parameters():
         network = hl.Network(np.full(2000, background), 0.12, 0.285)
         runs = hl.repeat(
             lambda r: hl.simulate_network(
-                network, 0.43, 0.138, 30, initial=0.01, rng=r
+                network, 0.43, 0.138, 30, initial_share=0.01, rng=r
             ),
             100,
             rng=np.random.default_rng(1),
@@ -199,7 +203,7 @@ def test_equal_seeds_couple_nearby_parameters():
         ({"infection": [0.1, 0.1]}, "each of the 3 steps"),
         ({"infection": np.nan}, "nan"),
         ({"sick_activity": -0.1}, "sick_activity"),
-        ({"initial": 10}, "initial"),
+        ({"initial_share": 10}, "initial_share"),
         ({"recovery": -1}, "recovery"),
         ({"steps": 10**12}, "steps"),
         ({"step": 0}, "step"),
@@ -207,7 +211,12 @@ def test_equal_seeds_couple_nearby_parameters():
     ],
 )
 def test_bad_input_names_its_cause(change, cause, rng):
-    arguments = {"infection": 0.4, "recovery": 0.1, "steps": 3, "initial": 0.1} | change
+    arguments = {
+        "infection": 0.4,
+        "recovery": 0.1,
+        "steps": 3,
+        "initial_share": 0.1,
+    } | change
     with pytest.raises(ValueError, match=cause):
         hl.simulate_network(TOWN, rng=rng, **arguments)
     with pytest.raises(ValueError, match=cause):
@@ -216,16 +225,16 @@ def test_bad_input_names_its_cause(change, cause, rng):
 
 def test_runs_that_cannot_be_done_are_refused(rng):
     with pytest.raises(ValueError, match="less than one of the 500 nodes"):
-        hl.simulate_network(TOWN, 0.4, 0.1, 3, initial=1e-5, rng=rng)
+        hl.simulate_network(TOWN, 0.4, 0.1, 3, initial_share=1e-5, rng=rng)
     with pytest.raises(hl.TooManyEventsError, match="raise max_events"):
-        hl.simulate_network(TOWN, 0.4, 0.1, 3, step=1e12, initial=0.1, rng=rng)
+        hl.simulate_network(TOWN, 0.4, 0.1, 3, step=1e12, initial_share=0.1, rng=rng)
     with pytest.raises(
         hl.TooManyEventsError, match="raise max_events"
     ):  # while running
         hl.simulate_network(
-            TOWN, 0.4, 0.1, 100, initial=0.1, rng=rng, max_events=10_000
+            TOWN, 0.4, 0.1, 100, initial_share=0.1, rng=rng, max_events=10_000
         )
     with pytest.raises(ValueError, match="too long"):
-        hl.solve_network(hl.Network([1, 1], 0.99999, 1), 0.4, 0.1, 9, initial=0.1)
+        hl.solve_network(hl.Network([1, 1], 0.99999, 1), 0.4, 0.1, 9, initial_share=0.1)
     with pytest.raises(TypeError, match="must be a Network"):
-        hl.simulate_network([1, 1], 0.4, 0.1, 3, initial=0.1, rng=rng)
+        hl.simulate_network([1, 1], 0.4, 0.1, 3, initial_share=0.1, rng=rng)

@@ -10,11 +10,13 @@ def build(background, jump=0.1):
 
 @pytest.fixture(scope="module")
 def data():
-    return hl.solve_network(build(0.3), 0.4, 0.1, 5, step=4, initial=0.05).prevalence
+    return hl.solve_network(
+        build(0.3), 0.4, 0.1, 5, step=4, initial_share=0.05
+    ).prevalence
 
 
 def fit(data, build=build, **changes):
-    settings = {"start": [0.2], "resolution": 0.02, "runs": 30, "step": 4} | changes
+    settings = {"guess": [0.2], "resolution": 0.02, "runs": 30, "step": 4} | changes
     return hl.fit_network(
         build, data, 0.4, 0.1, rng=np.random.default_rng(1), **settings
     )
@@ -29,7 +31,7 @@ def test_finds_a_parameter_that_can_be_identified(data):
 
 
 def test_each_move_is_one_step_at_any_thread_count(data):
-    one, three = (fit(data, start=[0.2, 0.1], workers=w) for w in (1, 3))
+    one, three = (fit(data, guess=[0.2, 0.1], workers=w) for w in (1, 3))
     np.testing.assert_array_equal(one.errors, three.errors)
     steps = np.sort(np.abs(np.diff(one.path, axis=0)), axis=1)
     assert len(steps) > 2
@@ -37,12 +39,12 @@ def test_each_move_is_one_step_at_any_thread_count(data):
 
 
 def test_every_point_uses_the_same_random_numbers(data):
-    ignored = fit(data, lambda *_: build(0.2), start=[1] * 20, runs=2)
+    ignored = fit(data, lambda *_: build(0.2), guess=[1] * 20, runs=2)
     assert len(ignored.path) == 1
 
 
 def test_stops_at_the_edge_of_what_is_allowed(data):
-    found = fit(data, lambda jump: build(0.4, jump), start=[0.06])
+    found = fit(data, lambda jump: build(0.4, jump), guess=[0.06])
     assert found.path[-1] == [0]
 
 
@@ -57,4 +59,4 @@ def test_bad_input_names_its_cause(data):
         with pytest.raises(ValueError, match="shares between 0 and 1"):
             fit(bad)
     with pytest.raises(ValueError, match="less than forgetting"):
-        fit(data, start=[0.2, 0.5])
+        fit(data, guess=[0.2, 0.5])

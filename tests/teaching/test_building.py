@@ -10,7 +10,7 @@ sphinx: {extra_extensions: [hawkeslib.teaching.site]}
 """
 PAGE = """---
 file_format: mystnb
-kernelspec: {name: python3}
+kernelspec: {name: python3, display_name: Python 3}
 ---
 # Page
 ```{code-cell}

@@ -24,7 +24,9 @@ def _adjust(
     ]
     if "body" in context:  # a B tells the book's equation numbers from the papers'
         number = '<span class="eqno">('
-        context["body"] = context["body"].replace(number, number + "B")
+        body = context["body"].replace(number, number + "B")
+        # Docutils gives references a role that screen readers no longer know.
+        context["body"] = body.replace('role="doc-biblioentry"', 'role="listitem"')
 
 
 def setup(app: Sphinx) -> None:
