@@ -31,7 +31,7 @@ def italy(rng: np.random.Generator, initial: int = 370) -> int:
 def network_run(network: hl.Network, steps: int) -> Floats:
     rng = np.random.default_rng(1)
     return hl.simulate_network(
-        network, 0.43, 0.138, steps, initial=0.3, rng=rng
+        network, 0.43, 0.138, steps, initial_share=0.3, rng=rng
     ).prevalence
 
 

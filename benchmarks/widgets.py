@@ -35,7 +35,7 @@ def main() -> None:
         ]
         with (
             contextlib.redirect_stdout(io.StringIO()),
-            contextlib.redirect_stderr(None),
+            contextlib.redirect_stderr(io.StringIO()),
         ):
             exec("\n".join(code), {"__name__": "__main__"})
         print(f"  {page:36} {'  '.join(f'{t:.2f} s' for t in times)}")

@@ -10,35 +10,36 @@ from .grid import Grid, Rate, evaluate
 from .stages import Disease, StagedCourse
 
 # Time is counted in steps from the start. A rate is a table with one row per edge of
-# the grid: its integral so far, its value, and its slope to the next edge.
+# the grid: its integral so far, its value, and its slope to the next edge. A fourth
+# column speeds up inversion: the cell in which the integral reaches that share of its end.
 
 
 def _table(name: str, rate: Rate, grid: Grid) -> Floats:
     values = grid.step * evaluate(name, rate, grid.edges)
     areas = np.cumsum(np.append(0, values[1:] + values[:-1])) / 2
-    return np.column_stack([areas, values, np.diff(values, append=0)])
+    guide = np.searchsorted(areas, np.linspace(0, areas[-1], len(areas))) - 1
+    return np.column_stack([areas, values, np.diff(values, append=0), guide])
 
 
 @njit(cache=True, nogil=True, inline="always")
 def _area(table: Floats, t: float) -> float:
-    i = int(t)
-    return table[i, 0] + (t - i) * (table[i, 1] + 0.5 * table[i, 2] * (t - i))
+    i, rest = np.uint32(t), t - np.floor(t)
+    return table[i, 0] + rest * (table[i, 1] + 0.5 * table[i, 2] * rest)
 
 
-@njit(cache=True, nogil=True, inline="always", error_model="numpy")
+@njit(cache=True, nogil=True, error_model="numpy", inline="always")
 def _time(table: Floats, area: float, after: float, before: float) -> float:
     """The time between two others at which the integral reaches ``area``."""
-    i, width = int(after), int(before) - int(after) + 1
-    while width > 1:
-        half = width >> 1
-        i += half * (table[i + half, 0] < area)
-        width -= half
+    guess = table[np.uint32(area / table[-1, 0] * (len(table) - 1)), 3]
+    i = int(max(guess, after))
+    while i + 1 < before and table[i + 1, 0] < area:
+        i += 1
     rest, value = area - table[i, 0], table[i, 1]
     root = value + np.sqrt(max(value * value + 2 * table[i, 2] * rest, 0.0))
     return min(i + 2 * rest / root, before) if root > 0 else after
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "arcp"})
 def _spread(
     durations: Floats,
     rates: Floats,
