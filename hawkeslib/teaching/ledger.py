@@ -72,7 +72,9 @@ def card(row: dict[str, Any], link: str = "") -> str:
     pairs = "".join(
         f"<span>{name}: <b>{escape(text)}</b></span> " for name, text in facts.items()
     )
-    reason = row["tolerance_reason"] and f"Tolerance: {row['tolerance_reason']}"
+    reason = (
+        row["tolerance_reason"] and f"Why this tolerance: {row['tolerance_reason']}"
+    )
     return (
         f'<div class="claim tex2jax_ignore mathjax_ignore" id="{anchor(row["id"])}" '
         f'data-verdict="{row["verdict"]}" data-paper="{escape(row["paper"])}">'

@@ -51,6 +51,9 @@ def test_page_on_a_phone(visit, name):
         "document.querySelectorAll('.toggle-hidden').forEach("
         "folded => folded.classList.remove('toggle-hidden'))"
     )
+    page.evaluate(
+        "new Promise(f => requestAnimationFrame(() => requestAnimationFrame(f)))"
+    )
     assert page.locator(".math:not(:has(mjx-container))").count() == 0
     assert page.locator("mjx-merror, mjx-mtext[style*='red']").count() == 0
     prose = " ".join(page.locator("article p:not(.cell_input p)").all_inner_texts())
@@ -72,6 +75,19 @@ def test_default_frame_shows_without_javascript(visit):
     expect(widget.locator("img")).to_be_visible()
     expect(widget.locator("input").first).to_be_disabled()
     assert widget.locator("img").evaluate("image => image.naturalWidth") > 0
+
+
+def test_menu_opens_on_a_phone(visit):
+    page = visit("book/welcome", viewport={"width": 360, "height": 740})
+    page.locator("button.primary-toggle:visible").click()
+    page.get_by_role("link", name="Learning from event times").click()
+    expect(page).to_have_url(re.compile("inference.html"))
+
+
+def test_tab_key_passes_over_formulas(visit):
+    page = visit("chapters/primer/model")
+    assert page.locator("span.math mjx-container").count() > 0
+    assert page.locator("span.math [tabindex='0']").count() == 0
 
 
 def test_ledger_filters(visit):

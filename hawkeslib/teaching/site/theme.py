@@ -9,8 +9,8 @@ from sphinx.application import Sphinx
 def _assets(app: Sphinx) -> None:
     app.config.html_static_path.append(str(Path(__file__).parent / "static"))
     app.add_css_file("hawkes.css")
-    app.add_js_file("explore.js", loading_method="defer")
-    app.add_js_file("ledger.js", loading_method="defer")
+    for script in ("explore.js", "formulas.js", "ledger.js"):
+        app.add_js_file(script, loading_method="defer")
 
 
 def _adjust(
