@@ -69,6 +69,8 @@ def rolling_forecasts(
         ``observed`` (NaN if the week ends after the data).
     """
     y = checks.vector("counts", counts)
+    if len(y) < 7:
+        raise ValueError(f"A forecast needs at least 7 days of counts, not {len(y)}.")
     origins = range(checks.whole("start", start, 7, len(y)), len(y) + 1, 7)
     week = {end: max(y[end - 7 : end].sum(), 0) for end in origins}
     seed, rows = int(checks.generator(rng).integers(2**62)), []

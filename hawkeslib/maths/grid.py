@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .checks import Floats, Ints
-from .kernels import Kernel
+from .kernels import Kernel, checked
 
-#: A constant, or a function that takes an array of times.
+#: A constant, or a function of time. One that takes an array of times is faster.
 Rate = float | Callable[[Floats], ArrayLike]
 MAX_CELLS = 100_000  # the work grows as the square of this
 
@@ -19,7 +19,15 @@ def evaluate(name: str, rate: Rate, times: Floats) -> Floats:
     """The values of a rate, checked to be finite and not negative."""
     if not callable(rate):
         return np.full(len(times), checks.number(name, rate, 0))
-    values = np.broadcast_to(np.asarray(rate(times), dtype=float), times.shape)
+    try:
+        values = np.asarray(rate(times), dtype=float)
+    except (TypeError, ValueError):  # such as `3 if t < 30 else 0.3`, for one time only
+        values = np.array([rate(t) for t in times], dtype=float)
+    if values.shape not in ((), times.shape):
+        raise ValueError(
+            f"{name} must return one value for each time that it is given."
+        )
+    values = np.broadcast_to(values, times.shape)
     if (bad := ~(np.isfinite(values) & (values >= 0))).any():
         raise ValueError(
             f"{name} is {values[bad][0]:g} at time {times[bad][0]:g}. It must be finite "
@@ -29,10 +37,10 @@ def evaluate(name: str, rate: Rate, times: Floats) -> Floats:
 
 
 def rising(days: ArrayLike) -> Floats:
-    times = checks.vector("days", days)
+    times = checks.vector("days", np.atleast_1d(days))
     if len(times) < 2 or np.diff(times).min() <= 0:
         raise ValueError(
-            "days must be two or more rising times, of which the first is the start."
+            "days must be two or more rising times, starting with the first: [0, 100]."
         )
     return times
 
@@ -68,7 +76,7 @@ class Grid:
 
     def arrivals(self, kernel: Kernel) -> Floats:
         """The times that stand for each cell, for events that follow such a delay."""
-        if not kernel.is_delta:
+        if not checked(kernel).is_delta:
             return self.middles
         if abs((lag := kernel.mean / self.step) - round(lag)) > 1e-6 or lag < 0.5:
             raise ValueError(

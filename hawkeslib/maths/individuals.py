@@ -15,7 +15,7 @@ from .stages import Disease, StagedCourse
 
 
 def _table(name: str, rate: Rate, grid: Grid) -> Floats:
-    values = grid.step * evaluate(name, rate, grid.edges)
+    values = grid.step * evaluate(name, rate, grid.edges).clip(max=1e100)  # no overflow
     areas = np.cumsum(np.append(0, values[1:] + values[:-1])) / 2
     guide = np.searchsorted(areas, np.linspace(0, areas[-1], len(areas))) - 1
     return np.column_stack([areas, values, np.diff(values, append=0), guide])

@@ -126,7 +126,7 @@ class Kernel:
 
     def then(self, other: "Kernel") -> "Kernel":
         """This delay followed by another, independent one."""
-        if self.is_delta and other.is_delta:
+        if checked(other).is_delta and self.is_delta:
             return Kernel.delta(self.mean + other.mean)
         if self.is_delta:
             return other.then(self)
@@ -178,3 +178,12 @@ class Kernel:
         while excess(bound) * bound > 0:
             bound *= 2
         return optimize.brentq(excess, 0, bound, xtol=1e-14 / self.mean, maxiter=2000)
+
+
+def checked(kernel: Kernel) -> Kernel:
+    if not isinstance(kernel, Kernel):
+        raise TypeError(
+            f"Expected a Kernel, not {type(kernel).__name__}. Make one with a class "
+            "method, such as Kernel.gamma(mean, shape) or Kernel.tabulated(times, density)."
+        )
+    return kernel

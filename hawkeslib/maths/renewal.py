@@ -10,7 +10,7 @@ from scipy import optimize
 from . import checks
 from .checks import MAX_EVENTS, Floats, Ints
 from .grid import Grid, Rate, evaluate, rising
-from .kernels import Kernel
+from .kernels import Kernel, checked
 
 
 @njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
@@ -86,7 +86,7 @@ def solve_renewal(
     kernel : Kernel
         :math:`g`.
     modulation : float or callable
-        :math:`\mu(t)`. A constant is the branching ratio. A function takes an array.
+        :math:`\mu(t)`. A constant is the branching ratio. A function gets times.
     days : array_like
         Rising times at which to report. The first is the start.
     initial : float
@@ -171,7 +171,7 @@ def simulate_renewal(
             raise checks.too_many_events(cap)
         marks = rng.gamma(shape, 1 / shape, cases.size)
         cases = np.repeat(cases, poisson(top * marks))
-        cases += kernel.sample(cases.size, rng)
+        cases += checked(kernel).sample(cases.size, rng)
         in_time = cases[cases <= days[-1] + slack]
         cases = _thinned("modulation", modulation, in_time, top, rng)
     return np.cumsum(counts)
@@ -203,7 +203,7 @@ def reproduction_number(
     -------
     ndarray
     """
-    ages = kernel.reach() * np.linspace(0, 1, 4001) ** 2
+    ages = checked(kernel).reach() * np.linspace(0, 1, 4001) ** 2
     middles, mass = (ages[1:] + ages[:-1]) / 2, np.diff(kernel.cdf(ages))
     ends = np.full_like(middles, kernel.mean) if kernel.is_delta else middles
 
@@ -243,7 +243,8 @@ def extinction_probability(
         return -math.expm1(-shape * math.log1p(lasting_children / shape))
 
     mu = evaluate("modulation", modulation, grid.arrivals(kernel))
-    final, *later = evaluate("modulation", modulation, grid.edges[-1] + np.arange(9))
+    beyond = np.append(0, np.geomspace(step, 1000 * kernel.mean, 2000))
+    final, *later = evaluate("modulation", modulation, grid.edges[-1] + beyond)
     if not np.allclose(later, final):
         raise ValueError(
             f"The modulation still changes after time {grid.edges[-1]:g}. "

@@ -89,6 +89,7 @@ def test_reproduction_number_closed_forms(kernel):
     [
         ({"modulation": lambda t: 1 - t}, "modulation is -.* at time"),
         ({"modulation": lambda t: t * np.nan}, "modulation is nan"),
+        ({"modulation": lambda t: [1, 2]}, "one value for each time"),
         ({"modulation": 500}, "shorter step"),
         ({"modulation": 20, "days": [0, 1000]}, "overflow"),
         ({"days": [0, 1e9]}, "limit is 100,000"),
@@ -104,9 +105,23 @@ def test_bad_input(change, message):
         hl.solve_renewal(**setting | change)
 
 
-def test_extinction_needs_the_whole_modulation():
+@pytest.mark.parametrize("modulation", [falling, lambda t: np.where(t < 300, 3, 0.3)])
+def test_extinction_needs_the_whole_modulation(modulation):
     with pytest.raises(ValueError, match="still changes"):
-        hl.extinction_probability(EXPONENTIAL, falling)
+        hl.extinction_probability(EXPONENTIAL, modulation)
+
+
+def test_modulation_may_take_one_time_at_a_time():
+    plain, arrays = (
+        hl.solve_renewal(EXPONENTIAL, mu, [0, 50], initial=1)
+        for mu in (lambda t: 3 if t < 30 else 0.3, lambda t: np.where(t < 30, 3, 0.3))
+    )
+    np.testing.assert_array_equal(plain, arrays)
+
+
+def test_a_number_is_not_a_kernel():
+    with pytest.raises(TypeError, match=r"Kernel\.gamma"):
+        hl.solve_renewal(5, 2, [0, 50], initial=1)
 
 
 @pytest.mark.parametrize("modulation", [3, 1e300])

@@ -95,7 +95,7 @@ def test_impossible_detections_are_refused():
         hl.reverse_stages(TABLE, [10, 10], [500, 500])
 
 
-@pytest.mark.parametrize("modulation", [3.71, 1e200])
+@pytest.mark.parametrize("modulation", [3.71, 1e308])
 def test_cap_stops_a_run(modulation, rng):
     with pytest.raises(hl.TooManyEventsError, match="50,000"):
         hl.simulate_stages(
