@@ -38,11 +38,13 @@ def test_accessible_in_the_dark(visit, page_name):
 
 
 def test_print_shows_figures_and_solutions(visit):
-    page = visit("chapters/primer/model")
+    page = visit("chapters/primer/model", viewport={"width": 718, "height": 1000})  # A4
     page.emulate_media(media="print")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     expect(page.locator(".explore img").first).to_be_visible()
     expect(page.locator(".solution.toggle-hidden")).to_have_count(0)
+    fits = "all => all.every(code => code.scrollWidth <= code.clientWidth + 1)"
+    assert page.locator("article pre").evaluate_all(fits)
 
 
 def test_page_on_a_phone(visit, name):
