@@ -5,6 +5,8 @@ from pathlib import Path
 
 import tomlkit
 
+from hawkeslib.teaching.files import write_whole
+
 ROOT = Path(__file__).resolve().parents[1]
 
 
@@ -22,9 +24,7 @@ def record(ledger: Path, folder: Path) -> None:
             row = rows[f"{path.stem}.{name}"]
             if row["verdict"] != "not run":
                 claim["recorded"] = rounded(row["ours"])
-        draft = path.with_suffix(".draft")
-        draft.write_text(tomlkit.dumps(content), "utf-8")
-        draft.replace(path)
+        write_whole(path, tomlkit.dumps(content))
 
 
 if __name__ == "__main__":
