@@ -2,6 +2,7 @@
 
 import copy
 import datetime as dt
+import math
 import os
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,8 +12,8 @@ from typing import Any, Self
 import pandas as pd
 
 from .choice.columns import choose_count_column, number_columns
-from .choice.groups import add_up, rows_to_add
 from .choice.imports import column_of_all_cases, imports_by_date
+from .choice.sums import add_up, rows_to_add
 from .dates.rows import (
     DatedRows,
     date_rows,
@@ -185,12 +186,14 @@ class CaseFile:
             options = replace(options, end=last)
         rows = rows_to_add(rows, name, options)
         numbers = _numbers(rows, name, options)
+        kind = "cases" if is_list else options.kind or decide_kind(numbers)
+        if kind == "new" and options.missing == "zero":  # a blank is then its group's 0
+            numbers = _numbers(rows, name, options, blank=0)
         if imported is not None:
             imports, included = imports_by_date(rows, imported, name, options)
             numbers = numbers if included else (numbers + imports).rename(name)
 
-        # Step 4: decide what the numbers are and how far apart, and make new counts.
-        kind = "cases" if is_list else options.kind or decide_kind(numbers)
+        # Step 4: find how far apart the numbers are, and make new counts.
         step = step_of(rows, is_list, options.weekly)
         found = [to_counts(numbers, numbers, step, kind, options)]
         if kind == "totals":
@@ -249,14 +252,16 @@ class CaseFile:
         return describe_rows(rows, name, options)
 
 
-def _numbers(rows: DatedRows, name: str | None, options: Options) -> pd.Series:
+def _numbers(
+    rows: DatedRows, name: str | None, options: Options, blank: float = math.nan
+) -> pd.Series:
     """The column's sum on each date or, with no column, how many rows the date has."""
     if name is None:
         return add_up(rows, pd.Series(1.0, rows.table.index, name="cases"))
     numbers = read_numbers(rows.table[name], options.decimal)
     if numbers.isna().all():
         raise ValueError(f"The column {quote(name)} holds no numbers.")
-    return add_up(rows, numbers)
+    return add_up(rows, numbers.fillna(blank))
 
 
 def _read_or_ask(

@@ -1,13 +1,12 @@
 """What a file holds, for a user who has to choose from it."""
 
 from .choice.columns import number_columns
-from .choice.groups import Groups, how_to_add, how_to_choose, label_columns
+from .choice.groups import Groups, label_columns
 from .choice.relations import column_table
 from .dates.columns import date_columns, date_table
 from .dates.rows import DatedRows
 from .messages import listing, option, quote
 from .options import Options
-from .table.numbers import rough_numbers
 
 MOST = 60  # lines in one table
 
@@ -40,11 +39,11 @@ def describe_rows(rows: DatedRows, count: str | None, options: Options) -> list[
             f"Name one with {option('count', 'NAME')}."
         )
     if count is not None and not rows.dates.is_unique:
-        groups = Groups.of(rows, rough_numbers(rows.table[count], options.decimal))
+        groups = Groups.of(rows, count, options)
         parts.append(
-            f"Groups:\n{how_to_choose(groups, options, MOST)}\n{how_to_add(groups)}"
+            f"Groups:\n{groups.how_to_choose(options, MOST)}\n{groups.how_to_add()}"
         )
-    elif labels := label_columns(rows):
+    elif labels := label_columns(rows)[0]:
         lines = ["As a list of cases, the rows of each group:"]
         for name in labels[:MOST]:
             sizes = rows.table[name].value_counts().items()

@@ -3,12 +3,13 @@
 import pandas as pd
 
 from ..dates.rows import DatedRows
-from ..messages import Question, note, option, quote
+from ..dates.spelling import looks_like_date
+from ..messages import Question, listing, note, option, quote
 from ..options import Options
 from ..table.layout import column, mostly, sample
 from ..table.numbers import rough_numbers, values
 from ..words import CALENDAR, COUNTED, meanings
-from .groups import Groups, how_to_choose, label_columns
+from .groups import Groups, label_columns
 from .relations import column_table
 
 
@@ -27,32 +28,27 @@ def choose_count_column(rows: DatedRows, options: Options) -> str | None:
             )
         return name
 
-    table = rows.table.drop(columns=rows.sources)
-    repeats = not rows.keys().is_unique
-    alone = len(number_columns(rows)) == 1
-    roles = {name: _role(table[name], repeats, alone) for name in table}
-    found = [name for name in table if roles[name] == "whole"]
+    roles = _roles(rows)
+    found = [name for name in roles if roles[name] == "whole"]
     if not any(meanings(name) & COUNTED for name in found):
-        people = {"person", "identifier"} & set(roles.values())
-        suspects = [name for name in table if roles[name] in ("unread", "fractional")]
-        if found:
-            is_list = len(people) == 2 and repeats
-        else:
-            like_a_list = bool(people) or not rows.dates.is_unique
-            is_list = len(people) == 2 or (like_a_list and not suspects)
-        if is_list and options.kind:
-            raise ValueError(f"No column holds counts. Give {option('count', 'NAME')}.")
-        if is_list and found:
-            note("No column is named as a count, so each row is counted as one case.")
-        if is_list:
+        if _is_list(rows, set(roles.values())):
+            if options.kind:
+                raise ValueError(
+                    f"No column holds counts. Give {option('count', 'NAME')}."
+                )
+            if found:
+                note(
+                    "No column is named as a count, so each row is counted as one case."
+                )
             return None
-        if "person" in people and found:
+        if "person" in roles.values() and found:
             raise _which_column(rows, found, options)
-        found = found or suspects[:1]  # reading it will name the cell at fault
-    if not found:  # "admissions per week" is no column of weeks
-        found = [n for n in table if "per" in meanings(n) and meanings(n) & CALENDAR]
-    varying = _without_codes(rows, found) if found[1:] else found
-    if found[1:] and not varying[1:]:
+    # Failing a column of whole numbers, reading a faulty one will name the cell at fault.
+    found = found or [name for name in roles if roles[name] == "faulty"][:1]
+    found = found or [name for name in roles if roles[name] == "per week"]
+
+    varying = _without_codes(rows, found) if len(found) > 1 else []
+    if len(varying) == 1:
         note(
             f"Took {quote(varying[0])} for the counts: no other changes with the date."
         )
@@ -64,35 +60,63 @@ def choose_count_column(rows: DatedRows, options: Options) -> str | None:
     return found[0]
 
 
+def _is_list(rows: DatedRows, roles: set[str]) -> bool:
+    """Whether each row is one case, in a table where no column is named as a count."""
+    repeats = not rows.keys().is_unique
+    gaps = rows.dates.sort_values().diff().dt.days
+    regular = len(gaps) >= 10 and not repeats and gaps.isin([1, 7]).mean() > 0.8
+    if regular and number_columns(rows):  # such as a column for each age
+        return False
+    if {"person", "identifier"} <= roles:
+        return repeats or "whole" not in roles
+    if roles & {"whole", "faulty"}:
+        return False
+    return bool(roles & {"person", "identifier"}) or not rows.dates.is_unique
+
+
 def number_columns(rows: DatedRows) -> list[str]:
     """The columns that hold mostly numbers, other than dates."""
     table = rows.table.drop(columns=rows.sources)
-    return [name for name in table if mostly(values, sample(table[name]))]
+    samples = {name: sample(table[name]) for name in table}
+    return [
+        name
+        for name, cells in samples.items()
+        if mostly(values, cells)
+        and not (cells[2:] and all(map(looks_like_date, cells)))
+    ]
 
 
-def _role(cells: pd.Series, repeats: bool, alone: bool) -> str:
-    """What a column is: whole, fractional, unread, person, identifier or other."""
-    kind, some = meanings(str(cells.name)), sample(cells)
-    counted = "count" in kind or (kind & COUNTED and not kind & {"id", "date"})
-    if not counted:
-        if kind & (CALENDAR | {"person", "other"}) and "id" not in kind:
-            return "person" if "person" in kind else "other"
-        labelled = "index" in kind or cells.name == "#"
-        if "id" in kind or (labelled and repeats and cells.is_unique):
-            return "identifier" if cells.is_unique else "other"
-        numbers = pd.to_numeric(cells, errors="coerce")
-        run = numbers.is_unique and numbers.max() - numbers.min() == len(cells) - 1
-        if run and (labelled or repeats or not alone):
-            return "other"  # row numbers
-    if mostly(values, some) or (counted and any(map(values, some))):
+def _roles(rows: DatedRows) -> dict[str, str]:
+    """What each column is: whole, faulty, per week, person, identifier or other."""
+    numeric = number_columns(rows)
+    repeats = not rows.keys().is_unique
+
+    def role(name: str, cells: pd.Series) -> str:
+        said, some = meanings(name), sample(cells)
+        counted = "count" in said or (said & COUNTED and not said & {"id", "date"})
+        if not counted:
+            if "id" not in said and "person" in said:
+                return "person"
+            if "id" not in said and said & (CALENDAR | {"other"}):
+                return "per week" if "per" in said and said & CALENDAR else "other"
+            labelled = "index" in said or name == "#"
+            if "id" in said or (labelled and repeats and cells.is_unique):
+                return "identifier" if cells.is_unique else "other"
+            numbers = pd.to_numeric(cells, errors="coerce")
+            run = numbers.is_unique and numbers.max() - numbers.min() == len(cells) - 1
+            row_numbers = run and (labelled or repeats or len(numeric) > 1)
+            if row_numbers or name not in numeric:
+                return "other"
         whole = [any(v % 1 == 0 for v in found) for found in map(values, some) if found]
-        return "whole" if mostly(bool, whole) else "fractional"
-    return "unread" if counted else "other"
+        return "whole" if mostly(bool, whole) else "faulty"
+
+    table = rows.table.drop(columns=rows.sources)
+    return {name: role(name, table[name]) for name in table}
 
 
 def _without_codes(rows: DatedRows, names: list[str]) -> list[str]:
     """Leave out the columns with one number for each group, such as its code."""
-    labels = [rows.table[name] for name in label_columns(rows)]
+    labels = [rows.table[name] for name in label_columns(rows)[0]]
     labels = [cells for cells in labels if len(cells) >= 3 * cells.nunique()]
 
     def is_code(cells: pd.Series) -> bool:
@@ -122,20 +146,21 @@ def _which_column(rows: DatedRows, names: list[str], options: Options) -> Questi
     as_cases = f"If each row is one case, give {option('kind', 'cases')}."
     if not names:
         return Question(f"No column holds counts. {as_cases}")
+    others = [quote(name) for name in number_columns(rows) if name not in names]
     lines = [
         "The file does not say which column holds the counts.",
         column_table(rows, names, most=20),
+        *([f"There are also numbers under {listing(others)}."] if others else []),
         f"Name one with {option('count', 'NAME')}. For a running total, add "
         f"{option('kind', 'totals')}.",
     ]
     repeats = not rows.keys().is_unique
-    if not any(meanings(name) & COUNTED for name in names) and (
-        repeats or not names[1:]
-    ):
+    named = any(meanings(name) & COUNTED for name in names)
+    if not named and (repeats or len(names) == 1):
         lines.append(as_cases)
     shown = _without_codes(rows, names)[0]
-    groups = Groups.of(rows, rough_numbers(rows.table[shown]))
-    if len(groups.labels.columns):
-        lines.append("Those totals are over all the rows, which are in groups:")
-        lines.append(how_to_choose(groups, options))
+    groups = Groups.of(rows, shown, options)
+    if groups.key:
+        lines.append(f"\nThose totals add up several groups. Going by {quote(shown)}:")
+        lines += [groups.how_to_choose(options), groups.how_to_add()]
     return Question("\n".join(lines))

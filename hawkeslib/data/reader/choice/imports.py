@@ -11,7 +11,7 @@ from ..options import Options
 from ..table.numbers import read_numbers, rough_numbers
 from ..words import plain
 from .columns import choose_count_column, number_columns
-from .groups import add_up
+from .sums import add_up
 
 YES = re.compile(r"1(\.0)?|y|yes|t|true|ja|oui|si|sim|import.*")
 

@@ -2,41 +2,26 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
 
 from ..messages import listing, quote
 from ..words import meanings, names_everyone
-from .matching import (
-    APART,
-    SLIPS,
-    SMOOTH,
-    best_match,
-    chance_of_blend,
-    chance_of_match,
-    fitted,
-    halves,
-    noise_of,
-    runs,
-    sides,
-    subtotals,
-)
+from . import matching
+from .matching import APART, ROUGH
 
-CHANCE = 0.005  # a match that is rarer than this stops a sum
-UNUSUAL = 0.05  # as does one this rare, if it is exact, or a whole's with a like total
-SURE = 0.002  # a match that is rarer than this can be left out of a sum
-ROUGH = 0.1  # how far a rough whole may be from the rest; a fifth of it for a fraction
-UNPLACED = 0.07  # the share of a whole's cases that may belong to no part
-MAX_COPIES = 8  # how many times over the rest may list the cases of a whole
+SURE = 0.002  # a match that is rarer than this by chance can be left out of a sum
+RARE = 0.005  # and one that is rarer than this stops it
+MOST = 0.8  # the share of dates on which a rule must hold
+UNPLACED = 0.07  # the share of a sure whole's cases that may belong to no part
+MAX_LEVELS = 4  # a file may list the same cases by region, county, district and ward
 MAX_SEARCHED = 60  # the largest groups are searched for sums, and the rest taken as one
 MAX_DATES = 200  # of more dates than this, a sample is compared
 SMALLER = "the smaller groups"
-ALL_LABELS = "all the labels"
-BAND = re.compile(
-    r"(?<!\d)\d\d?( ?(-|to) ?\d\d?(?!\d)|\+)|[<>≤≥] ?\d"
-)  # 15-24, 65+, <5
+#: A band of ages, such as 15-24, 65+ or <5. Bands keep in step, and share no case.
+BAND = re.compile(r"(?<!\d)(\d\d? ?(-|to) ?\d\d?(?!\d)|[1-9]\d?\+)|[<>≤≥] ?\d")
 
 
 @dataclass(frozen=True)
@@ -48,249 +33,185 @@ class Overlap:
 
 
 class Division:
-    """The rows divided by one set of labels, with each group's sum on each date."""
+    """The rows divided by one set of labels, with each group's cases on each date.
 
-    def __init__(self, numbers: pd.Series, dates: pd.Series, labels: pd.Series) -> None:
-        self.dates, self.labels = dates[numbers.notna()], labels
-        self.one_row_each = not pd.concat([dates, labels], axis=1).duplicated().any()
-        sizes = numbers.groupby(labels).sum().sort_values(ascending=False)
-        order = [*sizes.index[:MAX_SEARCHED]]
-        if len(sizes) > MAX_SEARCHED:
-            self.labels = labels.where(labels.isin(order), SMALLER)
+    Labels that join several columns, or that rank the rows by size, make groups that
+    share their noise without sharing a case. These are compared ``only_exactly``.
+    """
+
+    def __init__(
+        self,
+        numbers: pd.Series,
+        dates: pd.Series,
+        running: bool,
+        labels: pd.Series,
+        only_exactly: bool,
+    ) -> None:
+        several_rows = pd.concat([dates, labels], axis=1).duplicated().any()
+        self.subdivided = several_rows and not only_exactly
+        self.sizes = numbers.groupby(labels).sum().sort_values(ascending=False)
+        order = list(self.sizes.index[:MAX_SEARCHED])
+        if len(self.sizes) > MAX_SEARCHED:
+            labels = labels.where(labels.isin(order), SMALLER)
             order.append(SMALLER)
-        sums = numbers.groupby([dates, self.labels]).sum(min_count=1).unstack()[order]
+        sums = numbers.groupby([dates, labels]).sum(min_count=1).unstack()[order]
         blank = sums.index.isin(dates[numbers.isna()])
-        if blank.mean() < 0.25:  # a blank spoils its date's sum
+        if blank.mean() < 1 - MOST:  # a blank spoils its date's sum
             sums = sums[~blank]
-        if climbs(sums.sum(axis=1)):
+        if running:
             sums = sums - sums.shift(fill_value=0)
-        self.sizes, self.names = sizes, sums.columns
         self.table = sums.to_numpy(float)[:: len(sums) // MAX_DATES + 1].T
+        self.names, self.labels, self.only_exactly = sums.columns, labels, only_exactly
+        self.dates = dates.where(numbers.notna())
+        self.is_band = np.array([bool(BAND.search(name)) for name in order])
+        self.largest_against_rest = np.where(self.names == order[0], 1, -1)
 
-    def searchable(self) -> bool:
-        """Whether a search would find any subtotal. It takes more dates than groups."""
-        return len(self.sizes) <= min(MAX_SEARCHED, self.table.shape[1])
+    @cached_property
+    def comparisons(self) -> tuple[np.ndarray, np.ndarray]:
+        in_file = self.names.get_indexer(self.labels.unique())
+        return matching.comparisons(self.table, [in_file, self.names.argsort()])
 
-    def two_halves(self) -> bool:
-        """Whether two groups hold nearly all, as women and men do beside "unknown"."""
-        return self.sizes.iloc[1] >= 0.9 * self.sizes.iloc[1:].sum()
+    def steadiness(self) -> float:
+        """The chance that a separate largest group would keep so in step with the rest."""
+        signs = self.largest_against_rest
+        whole, rest = matching.sides(self.table, signs)
+        if self.only_exactly or self.is_band[0]:
+            return 1.0
+        weights = np.where(signs > 0, rest.sum() / whole.sum(), -1)
+        return float(matching.chance_in_step(self.table, weights))
 
-    def repeats(self, copies: list[str], kept: list[str]) -> pd.Series:
-        """The rows of some groups, on the dates when those that they copy report."""
-        covered = self.dates[self.labels.isin(kept)]
-        in_date = self.dates.isin(covered).reindex(self.labels.index, fill_value=True)
-        return self.labels.isin(copies) & in_date
+    def called(self, chosen: np.ndarray) -> str:
+        names = [
+            name if name == SMALLER else quote(name) for name in self.names[chosen]
+        ]
+        return listing(names, 4, " + ")
 
-    def called(self, groups: list[str]) -> str:
-        if self.labels.name is None:  # rows with no labels, ranked by size
-            return listing([f"row {rank}" for rank in groups], 6, " + ") + " by size"
-        names = [name if name == SMALLER else quote(name) for name in groups]
-        return listing(names, 6, " + ")
-
-
-def climbs(numbers: pd.Series) -> bool:
-    """Whether numbers hardly ever fall, as is so of a running total."""
-    changes = numbers.dropna().diff()
-    return bool((changes > 0).sum() >= max(5, 9 * (changes < 0).sum()))
+    def repeats(self, signs: np.ndarray) -> pd.Series:
+        """The rows of the positive side, on the dates when the other side reports."""
+        covered = self.dates[self.labels.isin(self.names[signs < 0])].dropna()
+        in_date = self.dates.isin(covered) | self.dates.isna()
+        return self.labels.isin(self.names[signs > 0]) & in_date
 
 
 def find_overlap(divisions: list[Division]) -> Overlap | None:
     """The surest sign that some cases are listed twice."""
-    divisions = [division for division in divisions if len(division.sizes) > 1]
-    if not divisions:
-        return None
-    finest = max(divisions, key=lambda division: len(division.sizes))
-    # Noise above Poisson's may cancel between separate groups, so `_same_sum` allows none.
-    # Shares move less than counts do, by up to a third where one group is a whole.
-    noise = min(1, 1.5 * noise_of(finest.table))
-    searches = [_named_whole, _whole, _same_sum, _named_sum]
-    searches += [_rough_whole, _in_step, _noisy_sum]  # these can only stop a sum
+    divisions = [division for division in divisions if len(division.names) > 1]
     unsure = None
-    for search in searches:
-        for division in divisions:
-            overlap = search(division, noise)
-            if overlap and overlap.repeats is not None:
+    for search in (_named_total, _whole, _equal_sets, _rough_whole, _rough_sets):
+        for overlap in filter(None, map(search, divisions)):
+            if overlap.repeats is not None:
                 return overlap
             unsure = unsure or overlap
     return unsure
 
 
-def _named_whole(division: Division, noise: float) -> Overlap | None:
-    sizes = division.sizes
-    for label in sizes.index[sizes >= 0.9 * sizes.max()][:3]:
-        if names_everyone(label):
-            return Overlap(
-                f"{quote(label)} is named as a total", division.labels != label
-            )
-    return None
-
-
-def _named_sum(division: Division, noise: float) -> Overlap | None:
-    named = [label for label in division.names if "total" in meanings(label)]
-    others = [label for label in division.names if label not in named]
-    if not named or not others:
+def _named_total(division: Division) -> Overlap | None:
+    """Groups whose labels say that they are sums."""
+    sizes, labels = division.sizes, division.labels
+    for name in sizes.index[sizes >= (1 - ROUGH) * sizes.max()][:MAX_SEARCHED]:
+        if names_everyone(name):
+            return Overlap(f"{quote(name)} is named as a total", labels != name)
+    named = np.array(["total" in meanings(name) for name in division.names])
+    named &= division.names.str.lower() != "somme"  # French for a sum, and a department
+    if not named.any() or named.all():
         return None
-    text = f"{division.called(named)} is named as a total"
-    sizes = division.sizes
-    if sizes[named].sum() >= 0.45 * sizes.sum():  # the totals cover the rest
-        return Overlap(text, division.labels.isin(others))
-    return Overlap(text, division.labels.isin(named))
+    totals = division.names[named]
+    holds_the_rest = len(totals) == 1 and 2 * sizes[totals[0]] >= sizes.sum()
+    repeats = ~labels.isin(totals) if holds_the_rest else labels.isin(totals)
+    return Overlap(f"{division.called(named)} is named as a total", repeats)
 
 
-def _largest_and_rest(division: Division) -> tuple[np.ndarray, np.ndarray, int]:
-    """The largest group, the sum of the rest, and how many times over that holds it."""
-    signs = np.where(division.names == division.names[0], 1, -1)
-    whole, rest = sides(division.table, signs)
-    copies = round(rest.sum() / whole.sum()) if whole.sum() > 0 else 0
-    sizes = division.sizes
+def _whole(division: Division) -> Overlap | None:
+    """A group whose cases, or all but a few, the rest list once or several times."""
+    signs, sizes = division.largest_against_rest, division.sizes
+    whole, rest = matching.sides(division.table, signs)
+    levels = round(rest.sum() / whole.sum()) if whole.sum() > 0 else 0
     # Each of n equal groups is 1/n of the sum, and that shows nothing.
-    alike = copies > 1 and sizes.iloc[1] > 0.9 * sizes.iloc[0]
-    if alike or (sizes > 0).sum() < 3 or copies > MAX_COPIES:
-        copies = 0
-    return whole, rest, copies
-
-
-def _share(copies: int) -> str:
-    return "the sum of the rest" if copies == 1 else f"1/{copies + 1} of the sum of all"
-
-
-def _holds(whole: np.ndarray, parts: np.ndarray, copies: int, exactly: bool) -> bool:
-    """Whether the parts surely list a whole's cases so many times, or all but a few."""
-    equal = (copies * whole == parts).all()
-    if exactly and not equal:
-        return False
-    placed = parts.sum() / whole.sum() / copies
-    scales = [1, placed] if 0 < 1 - placed < UNPLACED else [1]
-    noise = 1 if equal else max(SMOOTH, 1 / copies**2)
-    return any(chance_of_match(whole, parts, copies * s, noise) < SURE for s in scales)
-
-
-def _whole(division: Division, noise: float) -> Overlap | None:
-    """One group that holds all the cases."""
-    whole, rest, copies = _largest_and_rest(division)
-    # Rows that are sorted by size are alike without sharing a case.
-    exactly = division.labels.name is None or (copies > 1 and noise < SMOOTH)
-    if not copies or not _holds(whole, rest, copies, exactly):
+    alike = levels > 1 and sizes.iloc[1] > (1 - ROUGH) * sizes.iloc[0]
+    if alike or (sizes > 0).sum() < 3 or not 1 <= levels <= MAX_LEVELS:
         return None
-    largest, *others = division.names
-    repeats = division.labels != largest
-    if copies == 1:
-        repeats = division.repeats(others, [largest])
-    return Overlap(f"{division.called([largest])} matches {_share(copies)}", repeats)
-
-
-def _rough_whole(division: Division, noise: float) -> Overlap | None:
-    """One group that stays near the rest, or near a simple fraction of it."""
-    whole, rest, copies = _largest_and_rest(division)
-    if not copies or division.labels.name is None:
-        return None
-    called = division.called([division.names[0]])
-    whole, rest = whole[whole > 0], rest[whole > 0]
-    gap = whole - rest / copies
-    tolerance = ROUGH if copies == 1 else ROUGH / 5
-    near = np.sum(np.abs(gap) <= tolerance * whole) >= max(4, (1 - SLIPS) * len(gap))
-    # Two separate sets with one constant mean are near too.
-    misfit = np.sum(gap**2 / (whole + np.abs(rest) / copies**2))
-    chance_alone = (
-        chdtrc(len(gap), misfit) > SURE and (whole - rest).var() > whole.var()
-    )
-    exact = copies == 1 and (gap == 0).all()
-    if exact or (near and not chance_alone and not division.two_halves()):
-        return Overlap(f"{called} is close to {_share(copies)}")
+    parts = rest / levels
+    placed = parts.sum() / whole.sum()
+    scales = [1, np.clip(placed, 1 - UNPLACED, 1)]
+    agrees = min(matching.chance_of_agreeing(s * whole, parts) for s in scales) < SURE
+    steady = division.steadiness() < SURE
+    largest = division.called(signs > 0)
+    if levels == 1:
+        holds = placed > 1 - UNPLACED and np.mean(np.cumsum(whole - rest) >= 0) >= MOST
+        if agrees or (holds and steady):
+            text = f"{largest} matches the sum of the rest"
+            return Overlap(text, division.repeats(-signs))
+    # A group is often near some simple fraction by luck, so that takes more evidence.
+    elif agrees and (steady or (whole == parts).all()):
+        text = f"{largest} matches 1/{levels + 1} of the sum of all"
+        return Overlap(text, division.labels != division.names[0])
     return None
 
 
-def _in_step(division: Division, noise: float) -> Overlap | None:
-    """One group that holds each of the others, which may overlap or lack some cases."""
-    whole, rest, _ = _largest_and_rest(division)
-    table, largest = division.table, division.names[0]
-    # A middle band of age follows the rest closely, and is no whole.
-    if division.labels.name is None or BAND.search(largest) or division.two_halves():
-        return None
-    outgrown = (table > table[0]).any(axis=0).mean() > SLIPS
-    if outgrown or not rest.sum() > (1 - APART) * whole.sum() > 0:
-        return None
-    ratio = rest.sum() / whole.sum()
-    noise = max(noise_of(table[1:]), noise)
-    # Separate groups seldom have like totals as well, so it then takes less to stop.
-    rare = UNUSUAL if ratio < 1 + APART else CHANCE
-    steady = chance_of_match(whole, rest, ratio, noise) < rare
-    if steady or chance_of_blend(table, noise) < CHANCE:
-        return Overlap(f"{division.called([largest])} keeps in step with the rest")
-    return None
-
-
-def _same_sum(division: Division, noise: float) -> Overlap | None:
+def _equal_sets(division: Division) -> Overlap | None:
     """Two sets of groups with one sum: a subtotal and its parts, or two breakdowns."""
-    table = division.table
-    signs, chance = min(
-        best_match(
-            table, np.vstack([subtotals(len(table)), halves(len(table))]), noise
-        ),
-        best_match(table, fitted(table), noise, of_all=True),
-        key=lambda match: match[1],
-    )
-    one, other = sides(table, signs)
-    exact = (one == other).all()
-    if chance >= (UNUSUAL if exact else CHANCE):
-        return None
-    if not exact and division.labels.name is None:
-        return None
-    if one.sum() > other.sum() and np.abs(signs).sum() == 2:
-        signs = -signs
-    copies, kept = [*division.names[signs > 0]], [*division.names[signs < 0]]
-    text = (
-        f"{division.called(copies)} {'matches' if exact else 'keeps in step with'} "
-        f"{division.called(kept)}"
-    )
+    signs, ways = division.comparisons
+    one, other = matching.sides(matching.fullest(division.table), signs)
+    equal = (one == other).all(axis=1)
     # One label may stand for each breakdown, as "by age" and "by sex" do.
-    labelled = len(copies) == len(kept) == 1 and not division.one_row_each
-    sure = chance < SURE and (exact or (labelled and _holds(other, one, 1, False)))
-    # If the largest is a sum, the groups that were not searched may hold more.
-    if not sure or (SMALLER in division.names and copies == [division.names[0]]):
-        return Overlap(text)
-    return Overlap(text, division.repeats(copies, kept))
-
-
-def _noisy_sum(division: Division, noise: float) -> Overlap | None:
-    """A rough subtotal, or two breakdowns in a row, judged by the groups' own noise."""
-    if division.labels.name in (None, ALL_LABELS):
-        return None
-    names, table = division.names, division.table
-    in_file = names.get_indexer(division.labels.unique())
-    breakdowns = np.vstack([runs(in_file), runs(names.argsort())])
-    sizes = np.nansum(table, axis=1)
-    breakdowns = breakdowns[np.abs(breakdowns) @ sizes >= 0.4 * sizes.sum()]
-    sums = subtotals(len(table))
-    is_band = np.array([bool(BAND.search(name)) for name in names])
-    sums = sums[((sums < 0).sum(axis=1) > 1) & ~is_band[sums.argmax(axis=1)]]
-    for tried in (breakdowns, sums):
-        signs, chance = best_match(table, tried, noise_of(table))
-        if chance < CHANCE:
-            one, other = (division.called([*names[signs == sign]]) for sign in (1, -1))
-            return Overlap(f"{one} keeps in step with {other}")
-    return None
-
-
-def two_breakdowns(numbers: pd.Series, labels: pd.DataFrame) -> Overlap | None:
-    """Two sorts of row with like totals, going by their labels alone."""
-    sorts = []
-    for name, cells in labels.items():  # bands of age among places or sexes
-        is_band = cells.isin([label for label in cells.unique() if BAND.search(label)])
-        sorts.append(is_band.map({True: "by age", False: f"by another {quote(name)}"}))
-    if (
-        len(labels.columns) > 1
-    ):  # one column varies, and the others say "all" or nothing
-        varied = labels != labels.drop_duplicates().mode().iloc[0]
-        if varied.sum(axis=1).max() == 1:
-            by_column = varied.idxmax(axis=1).map(lambda name: f"by {quote(name)}")
-            sorts.append(by_column[varied.any(axis=1)])
-    for sort in sorts:
-        sizes = numbers.groupby(sort).sum().nlargest(2)
-        groups = sort.reindex(labels.drop_duplicates().index).value_counts()
-        if len(sizes) < 2 or groups[sizes.index].min() < 2:
+    labelled = (np.abs(signs).sum(axis=1) == 2) & division.subdivided
+    unsure = None
+    for row in np.lexsort([ways, ~equal]):  # the plainest first
+        if not (equal[row] or labelled[row]) or len(np.unique(one[row])) <= 2:
             continue
-        if sizes.min() > (1 - APART) * sizes.max():
-            one, other = (f"{how} ({size:,.0f})" for how, size in sizes.items())
-            return Overlap(f"The rows seem to give the cases {one} and again {other}")
+        match = signs[row] if equal[row] else -signs[row]  # keep the fuller breakdown
+        text = f"{division.called(match > 0)} matches {division.called(match < 0)}"
+        chance = ways[row] * matching.chance_of_agreeing(one[row], other[row])
+        # If the largest is a sum, the groups that were not searched may hold more sums.
+        unsearched = SMALLER in division.names and match[0] > match[1:].max()
+        if chance < SURE:
+            return Overlap(text, None if unsearched else division.repeats(match))
+        if chance < RARE:
+            unsure = unsure or Overlap(text)
+    return unsure
+
+
+def _rough_whole(division: Division) -> Overlap | None:
+    """A group that stays near the sum of the rest, or shares its noise."""
+    signs, sizes, table = division.largest_against_rest, division.sizes, division.table
+    whole, rest = matching.sides(table, signs)
+    ratio = rest.sum() / whole.sum() if whole.sum() > 0 else 0
+    # Women and men are near each other, with or without a few of unknown sex.
+    two_halves = sizes.iloc[1] >= (1 - ROUGH) * sizes.iloc[1:].sum()
+    if two_halves or division.is_band[0] or division.only_exactly:
+        return None
+    if not 1 - APART < ratio < 2 + APART:  # further levels would match each other
+        return None
+    largest = division.called(signs > 0)
+    if matching.roughly_equal(whole, rest):
+        return Overlap(f"{largest} is close to the sum of the rest")
+
+    # Zones that overlap hold the whole's cases too, but each with a weight of its own.
+    blend = matching.blend(table[0], table[1:])
+    zoned = matching.chance_in_step(
+        table, np.append(1, -blend), np.count_nonzero(blend)
+    )
+    never_outgrown = np.mean(~(table > table[0]).any(axis=0)) >= MOST
+    if never_outgrown and min(division.steadiness(), zoned) < RARE:
+        return Overlap(f"{largest} keeps in step with the rest")
     return None
+
+
+def _rough_sets(division: Division) -> Overlap | None:
+    """Two sets of groups that share their noise, though one lacks some cases."""
+    bands = division.is_band
+    by_age = np.nansum(division.table[bands]) / max(np.nansum(division.table), 1)
+    if division.only_exactly or by_age > 1 - ROUGH:
+        return None
+    if abs(by_age - 0.5) < APART / 4 and min(bands.sum(), (~bands).sum()) > 1:
+        ages, others = division.called(bands), division.called(~bands)
+        return Overlap(f"{ages} has about as many cases as {others}")
+    signs, ways = division.comparisons
+    # A search finds neighbours that share some noise, so it counts on Poisson's alone.
+    chances = ways * matching.chance_in_step(division.table, signs, most_noise=1)
+    chances[np.abs(signs).sum(axis=1) == 2] = 1  # two neighbours may well keep in step
+    if not (chances < RARE).any():
+        return None
+    match = signs[chances.argmin()]
+    one, other = division.called(match > 0), division.called(match < 0)
+    return Overlap(f"{one} keeps in step with {other}")

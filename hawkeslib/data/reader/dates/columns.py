@@ -96,7 +96,7 @@ def _choose(dates: pd.DataFrame, order: str | None) -> str:
     if len(varied) == 1:  # the others are dates of export
         note(f"Took the dates from {quote(varied[0])}: the other dates never change.")
         return varied[0]
-    start = _start_of_week(dates[varied or names], order)
+    start = _first_days(dates[varied or names], order)
     if start:
         return start
     raise Question(
@@ -120,8 +120,8 @@ def date_table(dates: pd.DataFrame, order: str | None) -> str:
     return grid(pd.DataFrame(lines, columns=["column", "dated rows", "period"]))
 
 
-def _start_of_week(dates: pd.DataFrame, order: str | None) -> str | None:
-    """The column of first days, if all the columns describe the same weeks."""
+def _first_days(dates: pd.DataFrame, order: str | None) -> str | None:
+    """The column of first days, if all the columns describe the same days or weeks."""
     for trial in [order] if order else ["dmy", "mdy", "ymd"]:
         with unheard():
             read = {name: read_dates(dates[name], trial)[0].array for name in dates}
@@ -130,6 +130,8 @@ def _start_of_week(dates: pd.DataFrame, order: str | None) -> str | None:
             continue
         first = days.iloc[0].idxmin()
         offsets = days.sub(days[first], axis=0).drop_duplicates()
+        if len(days) == len(dates) and (offsets == pd.Timedelta(0)).all(axis=None):
+            return first
         a_week_long = len(offsets) == 1 and offsets.iloc[0].max().days in (6, 7)
         if a_week_long and days[first].dt.day_of_week.nunique() == 1:
             return first

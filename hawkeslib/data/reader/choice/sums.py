@@ -1,0 +1,131 @@
+"""Several rows for one date: which of them to add, so that every case counts once."""
+
+import pandas as pd
+
+from ..dates.rows import DatedRows
+from ..messages import Question, days, listing, note, option, quote
+from ..options import Options
+from ..table.layout import column
+from .groups import Groups, repeated
+from .matching import MAX_EVIDENCE
+from .overlaps import MAX_SEARCHED, Overlap
+
+
+def rows_to_add(rows: DatedRows, name: str | None, options: Options) -> DatedRows:
+    """The rows whose sum on each date counts every case once."""
+    if name is None or rows.keys().is_unique:
+        return rows
+    groups = Groups.of(rows, name, options)
+    how = options.duplicates
+    if how is None:
+        # To name several groups is to ask for their sum.
+        named = {column(rows.table, key) for key in options.where}
+        how = "sum"
+        if repeated(groups.dates, rows.table[list(named)]).any():
+            _ask_unless_a_few_copies(rows, groups, options)
+            how = "first"
+    if how in ("first", "last"):
+        return rows.only(~rows.keys().duplicated(how))
+
+    left = groups
+    while overlap := left.overlap():
+        if how == "all":
+            note(f"{overlap.text}, so some cases may be counted twice.")
+            break
+        if how == "sum" or overlap.repeats is None or not overlap.repeats.any():
+            raise _overlap_error(overlap, groups, options)
+        note(f"{overlap.text}. Those cases were counted once.")
+        left = left.only(~overlap.repeats.reindex(left.dates.index, fill_value=False))
+    wanted = (rows.dates >= (options.start or rows.dates.min())).reset_index(drop=True)
+    _say_what_was_added(left.only(wanted[left.dates.index]), options)
+    return rows.only(groups.dates.index.isin(left.dates.index))
+
+
+def add_up(rows: DatedRows, numbers: pd.Series) -> pd.Series:
+    """The sum for each date, which is unknown if any of its rows is."""
+    by_date = numbers.set_axis(rows.keys())
+    levels = list(range(by_date.index.nlevels))
+    unknown = by_date.isna().groupby(level=levels).any()
+    return by_date.groupby(level=levels).sum().mask(unknown)
+
+
+def _say_what_was_added(groups: Groups, options: Options) -> None:
+    totals, numbers, dates = groups.totals(), groups.numbers, groups.dates
+    added = [
+        f"{quote(', '.join(key) if isinstance(key, tuple) else key)} ({size:,.0f})"
+        for key, size in totals.items()
+    ]
+    what = f"{listing(added, 5)} under {listing(map(quote, groups.key))}"
+    if not groups.key:
+        what = f"{len(numbers):,} rows by date"
+    lines = [
+        f"{'Took' if dates.is_unique else 'Added up'} {what}.",
+        f"The {'latest ' if groups.running else ''}total is {totals.sum():,.0f}.",
+    ]
+
+    if groups.running:
+        lost = totals.sum() - numbers[dates == dates.max()].sum()
+        if lost > 0:
+            lines.append(
+                f"Groups with {lost:,.0f} of them have no number on the last date."
+            )
+    elif options.missing != "zero":
+        lost = numbers[dates.isin(dates[numbers.isna()])].sum()
+        if lost > 0:
+            lines.append(
+                f"A date with a blank is left missing, so {lost:,.0f} of them are left "
+                f"out. If a blank is 0, give {option('missing', 'zero')}."
+            )
+    few_dates = dates.nunique() < max(len(totals), MAX_EVIDENCE)
+    if len(totals) > 3 and (few_dates or len(totals) > MAX_SEARCHED):
+        lines.append(
+            f"Among {len(totals):,} groups on {dates.nunique():,} dates, a subtotal "
+            "could go unseen: compare the total with your source's."
+        )
+    note("\n".join(lines))
+
+
+def _overlap_error(overlap: Overlap, groups: Groups, options: Options) -> ValueError:
+    lines = [
+        f"{overlap.text}, so some cases could be counted twice.",
+        groups.how_to_choose(options),
+    ]
+    if overlap.repeats is not None and options.duplicates != "parts":
+        lines.append(
+            f"{option('duplicates', 'parts')} leaves out the repeats it finds."
+        )
+    lines.append(
+        f"If you know that no case is listed twice, {option('duplicates', 'all')} adds "
+        "every row."
+    )
+    return ValueError("\n".join(lines))
+
+
+def _ask_unless_a_few_copies(rows: DatedRows, groups: Groups, options: Options) -> None:
+    """A few rows entered twice are counted once. Other repeats need the user's word."""
+    again = rows.keys().duplicated()
+    cells = rows.table.drop(columns=rows.sources)
+    cells[groups.numbers.name] = groups.numbers.to_numpy()  # as read, not as spelt
+    few = again.sum() <= max(1, len(again) / 10)
+    if few and repeated(groups.dates, cells).sum() == again.sum():
+        note(
+            f"Counted the repeated rows for {days(rows.dates[again].unique())} once. "
+            f"To add them, give {option('duplicates', 'sum')}."
+        )
+        return
+
+    first = rows.only(groups.dates == groups.dates[again].iloc[0]).dates
+    lines = [
+        f"{first.iloc[0].date()} is in rows {listing(first.index, 4)}.",
+        groups.how_to_choose(options),
+        groups.how_to_add(),
+    ]
+    if not repeated(groups.dates, groups.labels[groups.key]).any():
+        largest = groups.totals().index.to_frame().iloc[0]  # to look for further doubts
+        trial = {**options.where, **largest}
+        raise Question("\n".join(lines), where=trial)
+    keep_one = option("duplicates", "first", "last")
+    lines.append(f"If they are copies or revisions, {keep_one} keeps one.")
+    if not options.count and not options.kind:
+        lines.append(f"If each row is one case, {option('kind', 'cases')} counts them.")
+    raise Question("\n".join(lines))
