@@ -11,7 +11,7 @@ from typing import Any, Self
 
 import pandas as pd
 
-from .choice.columns import choose_count_column, number_columns
+from .choice.columns import choose_count_column
 from .choice.imports import column_of_all_cases, imports_by_date
 from .choice.sums import add_up, rows_to_add
 from .dates.rows import (
@@ -22,12 +22,12 @@ from .dates.rows import (
     leave_out_undated,
     rows_where,
 )
-from .description import Description, describe_rows
-from .messages import Pooled, Question, note, notes, quote, unheard
+from .description import Description, describe_rows, outcome
+from .messages import Pooled, Question, grid, notes, quote, unheard
 from .options import Options, midnight
 from .series.kinds import decide_kind
 from .series.new_counts import account_for, step_of, to_counts
-from .series.triangle import last_report, reported_in_order, to_triangle
+from .series.triangle import day_of_file, reported_in_order, to_triangle
 from .table.files import read_rows
 from .table.layout import column, find_table, rows_matching
 from .table.numbers import read_numbers
@@ -110,19 +110,12 @@ class CaseFile:
     def describe(self) -> Description:
         """What the file holds, as `describe_file` gives it."""
         with unheard():
-            parts = self._description(self.options)
-        try:
-            counts = self.counts()
-        except ValueError as error:
-            doubts = [text.split("\n")[0] for text in str(error).split("\n\n")]
-            parts.append("\n".join(["It cannot be read as it stands.", *doubts]))
-        else:
-            unit = "day" if counts.attrs["step"] == 1 else "week"
-            result = (
-                f"It reads as {counts.sum():,.0f} cases in {len(counts):,} {unit}(s)."
-            )
-            parts.append("\n".join([result, *counts.attrs["warnings"]]))
-        return Description("\n\n".join(parts))
+            table = self._table()
+            try:
+                parts = self._description(self.options)
+            except ValueError:  # the rows cannot be dated, and the result will say why
+                parts = [f"The table begins:\n{grid(table.iloc[:, :8], 5)}"]
+        return Description("\n\n".join([*parts, outcome(self.counts)]))
 
     def with_options(self, **changes: Any) -> Self:
         """The same parsed file, to be read with some arguments changed."""
@@ -221,19 +214,13 @@ class CaseFile:
         rows = keep_period(leave_out_undated(rows, is_list), is_list, options)
         # The reports of every group and date show how far the file goes.
         everyone = self._rows(replace(options, where={}), True, reported)
-        latest = last_report(everyone, is_list, check=as_of is None)
-        if as_of and as_of > latest:
-            note(
-                f"The last report is dated {latest.date()}. The days from then to "
-                f"{as_of.date()} are taken to have brought no case."
-            )
-        rows = reported_in_order(rows, is_list)
-        rows = rows_to_add(rows, name, options)
+        today = day_of_file(everyone, is_list, as_of)
+        rows = rows_to_add(reported_in_order(rows, is_list), name, options)
         numbers = _numbers(rows, name, options)
 
         kind = "cases" if is_list else options.kind
         step = 7 if options.weekly else step_of(rows, is_list=True, weekly=False)
-        triangle = to_triangle(numbers, kind, step, as_of or latest, max_delay, options)
+        triangle = to_triangle(numbers, kind, step, today, max_delay, options)
         triangle.attrs["date_column"], triangle.attrs["reported_column"] = rows.sources
         return triangle
 
@@ -245,11 +232,7 @@ class CaseFile:
             if tried == options:
                 raise
             return self._description(tried)
-        try:
-            name = choose_count_column(rows, options)
-        except Question:
-            name = next(iter(number_columns(rows)), None)
-        return describe_rows(rows, name, options)
+        return describe_rows(rows, options)
 
 
 def _numbers(

@@ -1,11 +1,15 @@
 """What a file holds, for a user who has to choose from it."""
 
-from .choice.columns import number_columns
+from collections.abc import Callable
+
+import pandas as pd
+
+from .choice.columns import choose_count_column, number_columns, without_codes
 from .choice.groups import Groups, label_columns
 from .choice.relations import column_table
 from .dates.columns import date_columns, date_table
 from .dates.rows import DatedRows
-from .messages import listing, option, quote
+from .messages import Question, listing, option, quote
 from .options import Options
 
 MOST = 60  # lines in one table
@@ -18,7 +22,7 @@ class Description(str):
         return str(self)
 
 
-def describe_rows(rows: DatedRows, count: str | None, options: Options) -> list[str]:
+def describe_rows(rows: DatedRows, options: Options) -> list[str]:
     """A paragraph each for the dates, the columns of numbers and the groups."""
     parts = [
         f"{len(rows.dates):,} rows on {rows.dates.nunique():,} dates, from "
@@ -38,6 +42,10 @@ def describe_rows(rows: DatedRows, count: str | None, options: Options) -> list[
             f"Columns of numbers{over}:\n{column_table(rows, names, MOST)}\n"
             f"Name one with {option('count', 'NAME')}."
         )
+    try:
+        count = choose_count_column(rows, options)
+    except Question:
+        count = without_codes(rows, names)[0] if names else None
     if count is not None and not rows.dates.is_unique:
         groups = Groups.of(rows, count, options)
         parts.append(
@@ -51,3 +59,15 @@ def describe_rows(rows: DatedRows, count: str | None, options: Options) -> list[
             lines.append(f"  {quote(name)}: {listing(shown, 5)}")
         parts.append("\n".join(lines))
     return parts
+
+
+def outcome(read: Callable[[], pd.Series]) -> str:
+    """What a reading gives, or the first line of each doubt that stops it."""
+    try:
+        counts = read()
+    except ValueError as error:
+        doubts = [text.split("\n")[0] for text in str(error).split("\n\n")]
+        return "\n".join(["It cannot be read as it stands.", *doubts])
+    unit = "day" if counts.attrs["step"] == 1 else "week"
+    result = f"It reads as {counts.sum():,.0f} cases in {len(counts):,} {unit}(s)."
+    return "\n".join([result, *counts.attrs["warnings"]])

@@ -47,7 +47,7 @@ def choose_count_column(rows: DatedRows, options: Options) -> str | None:
     found = found or [name for name in roles if roles[name] == "faulty"][:1]
     found = found or [name for name in roles if roles[name] == "per week"]
 
-    varying = _without_codes(rows, found) if len(found) > 1 else []
+    varying = without_codes(rows, found) if len(found) > 1 else []
     if len(varying) == 1:
         note(
             f"Took {quote(varying[0])} for the counts: no other changes with the date."
@@ -114,7 +114,7 @@ def _roles(rows: DatedRows) -> dict[str, str]:
     return {name: role(name, table[name]) for name in table}
 
 
-def _without_codes(rows: DatedRows, names: list[str]) -> list[str]:
+def without_codes(rows: DatedRows, names: list[str]) -> list[str]:
     """Leave out the columns with one number for each group, such as its code."""
     labels = [rows.table[name] for name in label_columns(rows)[0]]
     labels = [cells for cells in labels if len(cells) >= 3 * cells.nunique()]
@@ -158,9 +158,9 @@ def _which_column(rows: DatedRows, names: list[str], options: Options) -> Questi
     named = any(meanings(name) & COUNTED for name in names)
     if not named and (repeats or len(names) == 1):
         lines.append(as_cases)
-    shown = _without_codes(rows, names)[0]
+    shown = without_codes(rows, names)[0]
     groups = Groups.of(rows, shown, options)
     if groups.key:
-        lines.append(f"\nThose totals add up several groups. Going by {quote(shown)}:")
+        lines.append(f"Those totals add up several groups. Going by {quote(shown)}:")
         lines += [groups.how_to_choose(options), groups.how_to_add()]
     return Question("\n".join(lines))

@@ -80,7 +80,7 @@ class Groups:
     def how_to_choose(self, options: Options, most: int = 10) -> str:
         """The groups with their totals, and the form of the option that picks one."""
         if not self.key:
-            return "No column tells the rows of a date apart."
+            return "No column of labels tells the rows of a date apart."
         measure = f"{'latest' if self.running else 'total'} {self.numbers.name}"
         totals = self.totals().rename(measure)
         lines = [grid(totals.reset_index(allow_duplicates=True), most)]

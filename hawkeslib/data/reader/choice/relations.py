@@ -28,8 +28,10 @@ def column_table(rows: DatedRows, names: list[str], most: int) -> str:
         if numbers[name].nunique() == 1 and numbers[name].count() > 1:
             constant.append(f"{quote(name)} is always {numbers[name].max():,.10g}")
             continue
-        if name not in found and climbs(known):
-            found[name] = "hardly ever falls"
+        if len(known) > 2 and known.nunique() == 1:  # as a sum of codes is
+            found[name] = "the same on every date"
+        elif climbs(known):
+            found.setdefault(name, "hardly ever falls")
         last = "  ".join(f"{round(value, 2):,.10g}" for value in known.iloc[-3:])
         lines.append([name, known.sum(), last, found.get(name, "")])
     table = pd.DataFrame(lines, columns=["column", "total", "last values", "found"])

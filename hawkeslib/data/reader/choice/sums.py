@@ -116,7 +116,8 @@ def _ask_unless_a_few_copies(rows: DatedRows, groups: Groups, options: Options) 
 
     first = rows.only(groups.dates == groups.dates[again].iloc[0]).dates
     lines = [
-        f"{first.iloc[0].date()} is in rows {listing(first.index, 4)}.",
+        f"Several rows share a date: {first.iloc[0].date()} is in rows "
+        f"{listing(first.index, 4)}.",
         groups.how_to_choose(options),
         groups.how_to_add(),
     ]

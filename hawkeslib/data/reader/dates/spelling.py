@@ -114,15 +114,17 @@ def _by_order(cells: pd.Series, parts: dict[str, Parts], order: str | None) -> d
         if all(c.count(".") > 1 for c in unclear) and span(fits[0]) < span(other):
             note(f"Read {quote(cell)} as {chosen[cell]}. To be sure, give {remedy}.")
             continue
-        likely, unlikely = sorted([fits[0], other], key=span)  # the closer dates first
-        second = readings[other].get(cell)
-        raise Question(
-            f"The dates fit two orders: {quote(cell)} in row {(cells == cell).idxmax()} "
-            f"could be {chosen[cell]:%d %B %Y} or "
-            f"{format(second, '%d %B %Y') if second else 'a slip'}. "
-            f"Give {option('date_order', likely, unlikely)}.",
-            date_order=likely,
-        )
+        lines = [
+            f"The dates fit two orders, as {quote(cell)} in row "
+            f"{(cells == cell).idxmax()} does."
+        ]
+        orders = sorted([fits[0], other], key=span)
+        for each in orders:
+            first, last = min(readings[each].values()), max(readings[each].values())
+            lines.append(
+                f"With {option('date_order', each)} they run from {first} to {last}."
+            )
+        raise Question("\n".join(lines), date_order=orders[0])
     if brief := [c for c in chosen if max(map(len, parts[c][0])) < 4]:
         note(
             f"The years have two digits: read {quote(brief[0])} as {chosen[brief[0]]}."

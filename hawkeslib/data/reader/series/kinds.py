@@ -51,23 +51,30 @@ def decide_kind(numbers: pd.Series) -> str:
     """Say "new" or "totals" from the header and the shape, or ask if they leave doubt."""
     said, shape = meanings(str(numbers.name)), _telling_shape(numbers)
     name = quote(numbers.name)
-    if_total = f"If it is a running total, give {option('kind', 'totals')}."
-    if_new = f"If it holds new counts, give {option('kind', 'new')}."
+    known = numbers.dropna()
+    if_total = (
+        f"If it is a running total, it ends at {known.iloc[-1:].sum():,.0f}: give "
+        f"{option('kind', 'totals')}."
+    )
+    if_new = (
+        f"If it holds new counts, they add up to {known.sum():,.0f}: give "
+        f"{option('kind', 'new')}."
+    )
 
     if "running" in said and _falls_like_new_counts(shape):
         raise Question(
             f"{name} is named as a running total, but {shape.falls:,} of its "
-            f"{shape.moves:,} changes are falls. {if_new} {if_total}",
+            f"{shape.moves:,} changes are falls.\n{if_new}\n{if_total}",
             kind="new",
         )
     if "running" in said:
         return "totals"
     if "new" in said:
         if "total" in said and shape.moves >= 10 and shape.fall_share <= 0.05:
-            note(f"{name} hardly ever falls, but was read as new counts. {if_total}")
+            note(f"{name} hardly ever falls, but was read as new counts.\n{if_total}")
         return "new"
     if "total" in said and shape.fall_share <= 0.05:
-        note(f"Read {name} as a running total. {if_new}")
+        note(f"Read {name} as a running total.\n{if_new}")
         return "totals"
 
     named_total = "total" in said and shape.fall_share <= 0.25
@@ -75,13 +82,13 @@ def decide_kind(numbers: pd.Series) -> str:
     bulletins = shape.moves >= 5 and _irregular(numbers) and _could_be_a_total(shape)
     if named_total or climbs or bulletins:
         raise Question(
-            f"{name} hardly ever falls, so it could hold running totals or new counts. "
-            f"{if_total} {if_new}",
+            f"{name} hardly ever falls, so it could hold running totals or new counts."
+            f"\n{if_total}\n{if_new}",
             kind="totals",
         )
     if shape.moves >= 3 and _could_be_a_total(shape):
         how_often = "seldom" if shape.falls else "never"
-        note(f"{name} {how_often} falls, but was read as new counts. {if_total}")
+        note(f"{name} {how_often} falls, but was read as new counts.\n{if_total}")
     return "new"
 
 

@@ -28,17 +28,24 @@ def _by_report(rows: DatedRows) -> DatedRows:
     return replace(rows, cells=rows.table[rows.sources[1]], dates=rows.reports)
 
 
-def last_report(rows: DatedRows, is_list: bool, check: bool) -> dt.datetime:
-    """The day on which the file stands. ``check`` keeps a mistyped year from being it."""
+def day_of_file(
+    rows: DatedRows, is_list: bool, as_of: dt.datetime | None
+) -> dt.datetime:
+    """The day on which the file stands: ``as_of``, or else that of its last report."""
     reports = _by_report(rows)
     reports = reports.only(reports.dates >= rows.dates)
     if reports.table.empty:
         raise ValueError(
             f"No row has a date of report under {quote(reports.cells.name)}."
         )
-    if check:
-        reports = keep_period(reports, is_list, Options())
-    return reports.dates.max()
+    if as_of is None:  # a mistyped year must not pass for the last report
+        return keep_period(reports, is_list, Options()).dates.max()
+    if as_of > reports.dates.max():
+        note(
+            f"The last report is dated {reports.dates.max().date()}. The days from then "
+            f"to {as_of.date()} are taken to have brought no case."
+        )
+    return as_of
 
 
 def reported_in_order(rows: DatedRows, is_list: bool) -> DatedRows:
