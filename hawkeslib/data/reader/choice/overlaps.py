@@ -21,7 +21,9 @@ MAX_SEARCHED = 60  # the largest groups are searched for sums, and the rest take
 MAX_DATES = 200  # of more dates than this, a sample is compared
 SMALLER = "the smaller groups"
 #: A band of ages, such as 15-24, 65+ or <5. Bands keep in step, and share no case.
-BAND = re.compile(r"(?<!\d)(\d\d? ?(-|to) ?\d\d?(?!\d)|[1-9]\d?\+)|[<>≤≥] ?\d")
+BAND = re.compile(
+    r"(?<!\d)(?!0+ ?- ?9\d)(\d\d? ?(-|to) ?\d\d?(?!\d)|[1-9]\d?\+)|[<>≤≥] ?\d"
+)
 
 
 @dataclass(frozen=True)
@@ -154,20 +156,24 @@ def _equal_sets(division: Division) -> Overlap | None:
     one, other = matching.sides(matching.fullest(division.table), signs)
     equal = (one == other).all(axis=1)
     # One label may stand for each breakdown, as "by age" and "by sex" do.
-    labelled = (np.abs(signs).sum(axis=1) == 2) & division.subdivided
+    pair = np.abs(signs).sum(axis=1) == 2
+    tested = equal | (pair & division.subdivided)
+    all_alike = division.sizes.min() > (1 - APART) * division.sizes.max()
     unsure = None
-    for row in np.lexsort([ways, ~equal]):  # the plainest first
-        if not (equal[row] or labelled[row]) or len(np.unique(one[row])) <= 2:
-            continue
-        match = signs[row] if equal[row] else -signs[row]  # keep the fuller breakdown
-        text = f"{division.called(match > 0)} matches {division.called(match < 0)}"
+    for row in filter(tested.item, np.lexsort([ways, ~equal])):  # the plainest first
+        match = signs[row]
         chance = ways[row] * matching.chance_of_agreeing(one[row], other[row])
+        if chance > RARE or len(np.unique(one[row])) <= 2:  # a constant shows nothing
+            continue
+        text = f"{division.called(match > 0)} matches {division.called(match < 0)}"
         # If the largest is a sum, the groups that were not searched may hold more sums.
         unsearched = SMALLER in division.names and match[0] > match[1:].max()
-        if chance < SURE:
-            return Overlap(text, None if unsearched else division.repeats(match))
-        if chance < RARE:
+        if chance > SURE:
             unsure = unsure or Overlap(text)
+        elif pair[row] and all_alike:  # every label is then a breakdown
+            return Overlap(text, division.repeats(-division.largest_against_rest))
+        else:
+            return Overlap(text, None if unsearched else division.repeats(match))
     return unsure
 
 

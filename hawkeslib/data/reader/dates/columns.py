@@ -161,6 +161,8 @@ def _calendar_parts(table: pd.DataFrame) -> dict[str, str]:
             unnamed.append(name)
         elif not said & (COUNTED | {"per"}):
             parts = dict.fromkeys(said & CALENDAR, name) | parts  # the first one wins
+    if "month" in parts and "date" in parts:  # as in year, month, date
+        parts.setdefault("day", parts["date"])
     if "day" in parts or "month" in parts:
         return parts
     for unit, holds in (("year", _holds_years), ("week", _holds_weeks)):
