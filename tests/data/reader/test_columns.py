@@ -18,6 +18,7 @@ def derived(rng):
     table["s"] = table.r.cumsum()
     table["t"] = table.r.rolling(7, min_periods=1).sum()
     table["u"] = table.r.rolling(7).mean().round()
+    table["x"] = table.p.diff()
     return table.assign(v=rng.poisson(50, 28), w=5000)
 
 
@@ -34,6 +35,7 @@ def test_each_column_is_shown_with_its_total_and_relation(tmp_path, rng, areas):
         "t": "7-day sum of 'r'",
         "u": "7-day average of 'r'",
         "v": "",
+        "x": "change in 'p'",
     }
     for text in (str(error.value), describe_file(tmp_path / "in.csv")):
         for name, relation in found.items():
@@ -73,3 +75,22 @@ def test_imports_come_on_the_dates_of_the_counts(tmp_path, rng, form, weekly):
     step = 7 if weekly else 1
     assert counts.tolist() == (local + abroad).reshape(-1, step).sum(axis=1).tolist()
     assert imports.tolist() == abroad.reshape(-1, step).sum(axis=1).tolist()
+
+
+def test_a_column_for_each_age_is_no_list_of_cases(read, rng):
+    table = pd.DataFrame(rng.poisson(9, (28, 2)), DAYS, ["age 0-59", "age 60+"])
+    with pytest.raises(ValueError, match=r"(?s)which column.*age 60"):
+        read(table.to_csv())
+
+
+def test_a_date_written_twice_is_neither_a_choice_nor_a_count(read, rng):
+    table = pd.DataFrame(
+        {"stamp": DAYS.strftime("%Y%m%d"), "flu": rng.poisson(9, 28)}, DAYS
+    )
+    assert read(table.to_csv()).tolist() == table.flu.tolist()
+
+
+def test_a_file_with_no_dates_is_described(tmp_path):
+    (tmp_path / "in.csv").write_text("ward,beds\nEast,12\nWest,30\n")
+    text = describe_file(tmp_path / "in.csv")
+    assert re.search(r"(?s)ward +beds.*West +30.*No column holds dates", text)

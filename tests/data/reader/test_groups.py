@@ -67,17 +67,49 @@ LAYOUTS = [
 ]  # fmt: skip
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
+def random_layout(rng):
+    """A table of nested and crossed groups, drawn at random, and its right counts."""
+    dates, districts = rng.integers(12, 40), rng.integers(2, 9)
+    days = pd.date_range("2022-05-02", periods=dates, name="date")
+    by_age = noisy_parts(rng, rng.choice([1, 20, 2000]), dates, districts)
+    women = rng.binomial(by_age, 0.45)
+    cases = np.stack([women, by_age - women], axis=-1)
+
+    places = np.arange(districts)
+    province = rng.integers(3, size=districts)
+    smallest = {f"District {i}": [i] for i in places}
+    for zone in ["Coast", "River"][: rng.integers(3)]:  # they may overlap
+        smallest[zone] = rng.choice(
+            places, rng.integers(2, districts + 1), replace=False
+        )
+    provinces = {f"Province {p}": places[province == p] for p in set(province)}
+    breakdowns = list(
+        product(
+            [smallest, provinces, {"Norland": places}],
+            [{"0-14": [0], "15-59": [1], "60+": [2]}, {"0+": [0, 1, 2]}],
+            [{"f": [0], "m": [1]}, {"x": [0, 1]}],
+        )
+    )
+    tables = []
+    for chosen in rng.choice(len(breakdowns), rng.integers(1, 5), replace=False):
+        areas, ages, sexes = breakdowns[chosen]
+        for area, age, sex in product(areas, ages, sexes):
+            cells = np.ix_(range(dates), areas[area], ages[age], sexes[sex])
+            counts = cases[cells].sum(axis=(1, 2, 3))
+            columns = {"area": area, "age": age, "sex": sex, "cases": counts}
+            tables.append(pd.DataFrame(columns, days).assign(so_far=counts.cumsum()))
+    table = pd.concat(tables).assign(rate=lambda table: table.cases / 7)
+    return table.reset_index(), cases.sum(axis=(1, 2, 3))
+
+
+@settings(max_examples=40, deadline=None, derandomize=True)
 @given(
     st.integers(0, 10**6),
-    st.sampled_from([1, 20, 2000]),
-    st.integers(8, 40),
-    st.sampled_from(LAYOUTS),
     st.sampled_from([{}, {"count": "cases"}, {"count": "so_far", "kind": "totals"}]),
     st.sampled_from(["sum", "parts"]),
 )
-def test_a_sum_is_right_or_stops(read, seed, scale, dates, layout, options, how):
-    table, right = known_parts(seed, scale, dates, layout)
+def test_a_sum_is_right_or_stops(read, seed, options, how):
+    table, right = random_layout(np.random.default_rng(seed))
     try:
         counts = read(saved(table), duplicates=how, **options)
     except ValueError as error:
@@ -304,3 +336,93 @@ def test_each_group_gives_its_series_or_its_own_error(tmp_path, rng):
     assert files.keys() == groups.keys()
     for name, file in files.items():
         assert file.counts().tolist() == groups[name].tolist()
+
+
+def test_a_whole_that_reports_on_other_days_stops_the_sum(read, rng):
+    wave = 400 * np.exp(np.sin(np.arange(22) / 3))
+    by_test = [rng.poisson(share * wave) for share in (6, 1, 0.7, 0.3)]
+    groups = {f"Part {i}": counts[2:] for i, counts in enumerate(by_test)}
+    text = saved(stacked(groups | {"Norland": sum(by_test)[:-2]}))
+    with pytest.raises(ValueError, match="'Norland' is close to the sum of the rest"):
+        read(text, duplicates="sum")
+
+
+@pytest.mark.parametrize("with_totals", [False, True])
+def test_of_several_breakdowns_the_fullest_is_kept(read, rng, with_totals):
+    everyone = rng.poisson(300, 20)
+    tables = []
+    for split, known, labels in [
+        ("age", 1, "abc"),
+        ("sex", 1, "fm"),
+        ("job", 0.8, "xyz"),
+    ]:
+        shares = np.full(len(labels), 1 / len(labels))
+        cases = rng.multinomial(rng.binomial(everyone, known), shares)
+        groups = dict(zip(labels, cases.T, strict=True))
+        groups |= {"Total": cases.sum(axis=1)} if with_totals else {}
+        tables.append(stacked(groups, "group").assign(split=split))
+    counts = read(saved(pd.concat(tables)), duplicates="parts")
+    assert counts.tolist() == everyone.tolist()
+
+
+def test_two_sources_of_the_same_cases_stop_the_sum(read, rng):
+    lab = rng.poisson(400, 20)
+    text = saved(stacked({"lab": lab, "clinic": lab - rng.poisson(2, 20)}))
+    with pytest.raises(ValueError, match="'lab' matches 'clinic'"):
+        read(text, duplicates="sum")
+
+
+@pytest.mark.parametrize("rows", [3, 5, 40])
+def test_rows_with_no_labels_are_added(read, rng, rows):
+    cases = rng.poisson(4, (20, rows))
+    table = pd.DataFrame({"date": DAYS.repeat(rows), "cases": cases.ravel()})
+    assert read(saved(table), duplicates="parts").tolist() == cases.sum(axis=1).tolist()
+
+
+def test_a_place_called_somme_is_no_sum(read, rng):
+    groups = {"Nord": rng.poisson(50, 20), "Somme": rng.poisson(9, 20)}
+    counts = read(saved(stacked(groups)), duplicates="parts")
+    assert counts.tolist() == sum(groups.values()).tolist()
+
+
+def test_one_groups_blank_loses_no_case_in_silence(read):
+    text = "date,area,n\n" + "".join(
+        f"2022-05-0{day},{row}\n"
+        for day, rows in enumerate(["N,5 S,2", "N,7 S,", "N,1 S,4"], 1)
+        for row in rows.split()
+    )
+    with pytest.warns(UserWarning, match="(?s)total is 19.*7 of them are left out"):
+        np.testing.assert_array_equal(read(text, duplicates="sum"), [7, np.nan, 5])
+    assert read(text, duplicates="sum", missing="zero").tolist() == [7, 7, 5]
+
+
+def test_a_running_total_that_ends_early_is_noted(read, rng):
+    groups = {name: new.cumsum() for name, new in parts(rng, 30, 8).items()}
+    table = stacked(groups).iloc[:-1]
+    lost = f"Groups with {groups['Part B'][-2]} of them have no number on the last date"
+    with pytest.warns(UserWarning, match=lost):
+        read(saved(table), duplicates="sum", kind="totals")
+
+
+def test_the_stated_total_is_that_of_the_period(read, rng):
+    counts = read(saved(stacked(parts(rng, 30, 8))), duplicates="sum", start=DAYS[9])
+    assert f"The total is {counts.sum():.0f}." in counts.attrs["warnings"][0]
+
+
+def test_a_group_is_named_by_the_fewest_columns(read, rng):
+    table = stacked(parts(rng, 30, 8, 5))
+    table.insert(
+        1, "code", table.area.map({"Part A": "N1", "Part B": "N2", "Part C": "S1"})
+    )
+    table["half"] = table.code.str[0]
+    table["status"] = rng.choice(["final", "provisional"], len(table))
+    with pytest.raises(ValueError, match=r"where=\{'area': 'NAME'\}"):
+        read(saved(table))
+
+
+def test_groups_are_shown_though_some_hold_rates(read, rng):
+    cases = rng.poisson(30, 20)
+    text = saved(stacked({"cases": cases, "rate": cases / 70}, "measure"))
+    with pytest.raises(ValueError, match=r"where=\{'measure': 'NAME'\}"):
+        read(text)
+    assert read(text, where={"measure": "cases"}).tolist() == cases.tolist()

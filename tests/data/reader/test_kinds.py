@@ -125,3 +125,9 @@ def test_a_total_that_starts_again_each_year(read, advice, rng, weeks, year_ends
 def test_a_few_bulletins_of_totals_are_not_read_as_new(advice):
     totals = pd.Series([4, 11, 19, 36, 52, 80], [0, 3, 5, 11, 14, 22])
     assert advice(daily(totals.reindex(range(23))))["kind"] == "totals"
+
+
+def test_the_question_shows_what_each_kind_would_give(read):
+    totals = np.arange(1, 21) ** 2
+    with pytest.raises(ValueError, match=r"(?s)ends at 400.*add up to 2,870"):
+        read(daily(totals))

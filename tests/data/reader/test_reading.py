@@ -92,6 +92,7 @@ SAME = [
     table('"date" "count"', '"{i}" {d:%Y-%m-%d} {n}'),
     table("Тяжёлые;Дата", "{n};{d:%d.%m.%Y}").encode("cp1251"),
     table("Datum;Fälle", "{d:%d.%m.%Y};{n},00").replace("1204", "1.204"),
+    table("year,month,date,cases", "2020,3,{d.day},{n}"),
     table("Jahr,Monat,Tag,Anzahl", "2020,3,{d.day},{n}"),
     table("date,cases,rate,population,note", '{d:%F},{n},0.5{i},9000,"a\nb, ""c"""'),
     table("date,cases,exported", "{d:%F},{n},2021-01-01"),

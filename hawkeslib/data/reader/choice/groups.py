@@ -17,7 +17,6 @@ from .overlaps import Division, Overlap, find_overlap
 
 MAX_LABELS = 12  # columns of each sort
 DIGIT = re.compile(r"\d")
-RANKS = {1: "the largest row", 2: "the second row"}
 
 
 @dataclass(frozen=True)
@@ -60,14 +59,21 @@ class Groups:
         if numbers.count() == 0:
             return None
         # The rows are divided by each column, by all, and by size if no label does it.
-        ways = [(shared.labels[name], False) for name in self.labels]
+        ways = [(shared.labels[name], shared._made(name)) for name in self.labels]
         if len(self.key) > 1:
-            ways.append((names, True))
+            ways.append((names, "joined"))
         ranks = numbers.fillna(0).groupby([dates, names]).rank("first", ascending=False)
-        ways.append((ranks.map(RANKS).fillna("the other rows"), True))
+        ways.append((ranks.map("row {:.0f} by size".format), "ranked"))
         return find_overlap(
             [Division(numbers, dates, self.running, *way) for way in ways]
         )
+
+    def _made(self, name: str) -> str:
+        """Whether each label of a column heads its own set of further labels."""
+        others = [other for other in self.key if other != name]
+        pairs = self.labels[[name, *others]].drop_duplicates()
+        own = others and pairs.duplicated(others, keep=False).mean() < 0.5
+        return "headings" if own and pairs[name].value_counts().min() > 1 else "column"
 
     def totals(self) -> pd.Series:
         """Each group's total, largest first. Of a running total, its latest value."""

@@ -10,7 +10,7 @@ negative for those on the other, and 0 for the rest.
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
-from scipy.optimize import nnls
+from scipy.optimize import lsq_linear, nnls
 from scipy.special import chdtr, chdtri, comb
 
 MAX_COMBINED = 12  # every set of this many of the largest groups is tried
@@ -35,7 +35,8 @@ def _both_report(table: np.ndarray, weights: np.ndarray) -> np.ndarray:
 def fullest(table: np.ndarray) -> np.ndarray:
     """The dates on which most groups report. A group may start late, or hide a count."""
     reports = np.isfinite(table).sum(axis=0)
-    return table[:, reports >= np.quantile(reports, 0.75, method="lower")]
+    enough = len(table) + 5  # dates, to regress one group on all the others
+    return table[:, reports >= np.sort(reports)[-enough:][0]]
 
 
 def chance_of_agreeing(one: np.ndarray, other: np.ndarray) -> float:
@@ -102,7 +103,11 @@ def blend(target: np.ndarray, groups: np.ndarray) -> np.ndarray:
     """The weights, none negative, with which some groups add up nearest to a target."""
     target, groups = np.nan_to_num(target), np.nan_to_num(groups)
     spread = np.sqrt(np.abs(target) + 1)
-    return nnls((groups / spread).T, target / spread, maxiter=10_000)[0]
+    scaled = (groups / spread).T, target / spread
+    if len(groups) < len(target):
+        return nnls(*scaled, maxiter=10_000)[0]
+    # With few dates, it helps to know that no weight is above 1.
+    return lsq_linear(*scaled, bounds=(0, 1), method="bvls").x
 
 
 def comparisons(

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -37,8 +38,12 @@ class Overlap:
 class Division:
     """The rows divided by one set of labels, with each group's cases on each date.
 
-    Labels that join several columns, or that rank the rows by size, make groups that
-    share their noise without sharing a case. These are compared ``only_exactly``.
+    ``made`` says how the labels came about:
+
+    - "column": they are a column of the file.
+    - "headings": that too, and each has rows of its own below it, as "by age" has.
+    - "joined" from several columns, or "ranked" by size. Such groups share their noise
+      without sharing a case, so only their exact matches count.
     """
 
     def __init__(
@@ -47,10 +52,8 @@ class Division:
         dates: pd.Series,
         running: bool,
         labels: pd.Series,
-        only_exactly: bool,
+        made: str,
     ) -> None:
-        several_rows = pd.concat([dates, labels], axis=1).duplicated().any()
-        self.subdivided = several_rows and not only_exactly
         self.sizes = numbers.groupby(labels).sum().sort_values(ascending=False)
         order = list(self.sizes.index[:MAX_SEARCHED])
         if len(self.sizes) > MAX_SEARCHED:
@@ -63,7 +66,9 @@ class Division:
         if running:
             sums = sums - sums.shift(fill_value=0)
         self.table = sums.to_numpy(float)[:: len(sums) // MAX_DATES + 1].T
-        self.names, self.labels, self.only_exactly = sums.columns, labels, only_exactly
+        self.names, self.labels, self.made = sums.columns, labels, made
+        self.only_exactly = made in ("joined", "ranked")
+        self.searchable = len(self.sizes) <= min(MAX_SEARCHED, len(sums))
         self.dates = dates.where(numbers.notna())
         self.is_band = np.array([bool(BAND.search(name)) for name in order])
         self.largest_against_rest = np.where(self.names == order[0], 1, -1)
@@ -83,9 +88,9 @@ class Division:
         return float(matching.chance_in_step(self.table, weights))
 
     def called(self, chosen: np.ndarray) -> str:
-        names = [
-            name if name == SMALLER else quote(name) for name in self.names[chosen]
-        ]
+        names = self.names[chosen]
+        if self.made != "ranked":
+            names = [name if name == SMALLER else quote(name) for name in names]
         return listing(names, 4, " + ")
 
     def repeats(self, signs: np.ndarray) -> pd.Series:
@@ -98,13 +103,30 @@ class Division:
 def find_overlap(divisions: list[Division]) -> Overlap | None:
     """The surest sign that some cases are listed twice."""
     divisions = [division for division in divisions if len(division.names) > 1]
+    searches = [_breakdowns, _named_total, _whole, _equal_sets]
+    searches += [_rough_whole, _rough_sets]  # these can only stop a sum
     unsure = None
-    for search in (_named_total, _whole, _equal_sets, _rough_whole, _rough_sets):
+    for search in searches:
         for overlap in filter(None, map(search, divisions)):
             if overlap.repeats is not None:
                 return overlap
             unsure = unsure or overlap
     return unsure
+
+
+def _breakdowns(division: Division) -> Overlap | None:
+    """Labels such as "by age" and "by sex", which each list all the cases in parts."""
+    table, sizes = np.nan_to_num(division.table), division.sizes
+    if division.made != "headings" or sizes.iloc[-1] < (1 - APART) * sizes.iloc[0]:
+        return None
+    pairs = list(combinations(range(len(table)), 2))
+    for one, other in pairs:
+        if len(pairs) * matching.chance_of_agreeing(table[one], table[other]) < SURE:
+            text = (
+                f"{quote(division.names[one])} matches {quote(division.names[other])}"
+            )
+            return Overlap(text, division.repeats(-division.largest_against_rest))
+    return None
 
 
 def _named_total(division: Division) -> Overlap | None:
@@ -145,35 +167,36 @@ def _whole(division: Division) -> Overlap | None:
             return Overlap(text, division.repeats(-signs))
     # A group is often near some simple fraction by luck, so that takes more evidence.
     elif agrees and (steady or (whole == parts).all()):
+        subtotal = _equal_sets(division)  # a large one could pass for the whole
+        if (whole != parts).any() and subtotal and subtotal.repeats is not None:
+            return subtotal
         text = f"{largest} matches 1/{levels + 1} of the sum of all"
         return Overlap(text, division.labels != division.names[0])
     return None
 
 
 def _equal_sets(division: Division) -> Overlap | None:
-    """Two sets of groups with one sum: a subtotal and its parts, or two breakdowns."""
+    """Two sets of groups with one sum, such as a subtotal and its parts."""
+    if division.made == "ranked" and len(division.names) > 2:
+        return None  # rows that are next to each other in size are often equal
     signs, ways = division.comparisons
     one, other = matching.sides(matching.fullest(division.table), signs)
     equal = (one == other).all(axis=1)
-    # One label may stand for each breakdown, as "by age" and "by sex" do.
-    pair = np.abs(signs).sum(axis=1) == 2
-    tested = equal | (pair & division.subdivided)
-    all_alike = division.sizes.min() > (1 - APART) * division.sizes.max()
+    # Two sources of the same cases may differ a little.
+    twins = (np.abs(signs).sum(axis=1) == 2) & (not division.only_exactly)
+    tested = np.flatnonzero(equal | twins)
     unsure = None
-    for row in filter(tested.item, np.lexsort([ways, ~equal])):  # the plainest first
+    for row in tested[np.argsort(ways[tested], kind="stable")]:  # the plainest first
         match = signs[row]
         chance = ways[row] * matching.chance_of_agreeing(one[row], other[row])
         if chance > RARE or len(np.unique(one[row])) <= 2:  # a constant shows nothing
             continue
         text = f"{division.called(match > 0)} matches {division.called(match < 0)}"
-        # If the largest is a sum, the groups that were not searched may hold more sums.
-        unsearched = SMALLER in division.names and match[0] > match[1:].max()
-        if chance > SURE:
-            unsure = unsure or Overlap(text)
-        elif pair[row] and all_alike:  # every label is then a breakdown
-            return Overlap(text, division.repeats(-division.largest_against_rest))
-        else:
-            return Overlap(text, None if unsearched else division.repeats(match))
+        # Among more groups than dates, those outside the match may hide further sums.
+        searched = division.searchable or (match != 0).all()
+        if chance < SURE and equal[row] and searched:
+            return Overlap(text, division.repeats(match))
+        unsure = unsure or Overlap(text)
     return unsure
 
 
