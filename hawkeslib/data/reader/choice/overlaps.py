@@ -217,9 +217,8 @@ def _rough_whole(division: Division) -> Overlap | None:
 
     # Zones that overlap hold the whole's cases too, but each with a weight of its own.
     blend = matching.blend(table[0], table[1:])
-    zoned = matching.chance_in_step(
-        table, np.append(1, -blend), np.count_nonzero(blend)
-    )
+    fitted = int(np.count_nonzero(blend))
+    zoned = float(matching.chance_in_step(table, np.append(1, -blend), fitted))
     never_outgrown = np.mean(~(table > table[0]).any(axis=0)) >= MOST
     if never_outgrown and min(division.steadiness(), zoned) < RARE:
         return Overlap(f"{largest} keeps in step with the rest")
