@@ -38,10 +38,9 @@ def describe_rows(rows: DatedRows, options: Options) -> list[str]:
     names = number_columns(rows)
     if names:
         over = "" if rows.dates.is_unique else ", over all the rows of each date"
-        parts.append(
-            f"Columns of numbers{over}:\n{column_table(rows, names, MOST)}\n"
-            f"Name one with {option('count', 'NAME')}."
-        )
+        parts.append(f"Columns of numbers{over}:\n{column_table(rows, names, MOST)}")
+        if options.count is None:
+            parts[-1] += f"\nName one with {option('count', 'NAME')}."
     try:
         count = choose_count_column(rows, options)
     except Question:

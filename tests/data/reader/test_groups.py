@@ -399,7 +399,7 @@ def test_one_groups_blank_loses_no_case_in_silence(read):
 def test_a_running_total_that_ends_early_is_noted(read, rng):
     groups = {name: new.cumsum() for name, new in parts(rng, 30, 8).items()}
     table = stacked(groups).iloc[:-1]
-    lost = f"Groups with {groups['Part B'][-2]} of them have no number on the last date"
+    lost = f"groups that end earlier, with {groups['Part B'][-2]} cases"
     with pytest.warns(UserWarning, match=lost):
         read(saved(table), duplicates="sum", kind="totals")
 
@@ -426,3 +426,11 @@ def test_groups_are_shown_though_some_hold_rates(read, rng):
     with pytest.raises(ValueError, match=r"where=\{'measure': 'NAME'\}"):
         read(text)
     assert read(text, where={"measure": "cases"}).tolist() == cases.tolist()
+
+
+def test_a_named_total_far_below_its_parts_stops_the_sum(read, rng):
+    groups = parts(rng, 9000, 4000) | {"Total": rng.poisson(50, 20)}
+    with pytest.raises(
+        ValueError, match="'Total' is named as a total, but is far below"
+    ):
+        read(saved(stacked(groups)), duplicates="parts")

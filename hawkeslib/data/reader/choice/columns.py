@@ -146,21 +146,27 @@ def _which_column(rows: DatedRows, names: list[str], options: Options) -> Questi
     as_cases = f"If each row is one case, give {option('kind', 'cases')}."
     if not names:
         return Question(f"No column holds counts. {as_cases}")
-    others = [quote(name) for name in number_columns(rows) if name not in names]
-    lines = [
-        "The file does not say which column holds the counts.",
-        column_table(rows, names, most=20),
-        *([f"There are also numbers under {listing(others)}."] if others else []),
-        f"Name one with {option('count', 'NAME')}. For a running total, add "
-        f"{option('kind', 'totals')}.",
-    ]
-    repeats = not rows.keys().is_unique
     named = any(meanings(name) & COUNTED for name in names)
-    if not named and (repeats or len(names) == 1):
+    maybe_list = not named and (len(names) == 1 or not rows.keys().is_unique)
+    doubt = "which column holds the counts"
+    if maybe_list:
+        doubt = f"whether each row is one case, or {doubt}"
+    lines = [f"The file does not say {doubt}.", column_table(rows, names, most=20)]
+    others = [quote(name) for name in number_columns(rows) if name not in names]
+    if others:
+        lines.append(f"There are also numbers under {listing(others)}.")
+    lines.append(
+        f"Name one with {option('count', 'NAME')}. For a running total, add "
+        f"{option('kind', 'totals')}."
+    )
+    if maybe_list:
         lines.append(as_cases)
+
     shown = without_codes(rows, names)[0]
     groups = Groups.of(rows, shown, options)
     if groups.key:
         lines.append(f"Those totals add up several groups. Going by {quote(shown)}:")
-        lines += [groups.how_to_choose(options), groups.how_to_add()]
+        lines.append(groups.how_to_choose(options))
+        # With further columns, an overlap in this one may say nothing of the counts.
+        lines.append(groups.how_to_add(checked=len(names) == 1))
     return Question("\n".join(lines))

@@ -99,9 +99,9 @@ class Groups:
         where = where_option({**options.where, **dict.fromkeys(self.key, "NAME")})
         return "\n".join([*lines, f"To keep one group, or several, give {where}."])
 
-    def how_to_add(self) -> str:
-        """What a sum of the groups would do."""
-        overlap = self.overlap()
+    def how_to_add(self, checked: bool = True) -> str:
+        """The option that adds the groups, unless a check finds that they overlap."""
+        overlap = self.overlap() if checked else None
         if overlap:
             return f"{overlap.text}, so a sum could count cases twice."
         return f"If the rows hold different cases, {option('duplicates', 'sum')} adds them."

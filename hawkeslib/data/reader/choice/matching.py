@@ -53,13 +53,10 @@ def chance_of_agreeing(one: np.ndarray, other: np.ndarray) -> float:
 
 
 def roughly_equal(whole: np.ndarray, rest: np.ndarray) -> bool:
-    """Whether two series have like totals, or the first is always a little above."""
-    ratio = rest.sum() / whole.sum()
+    """Whether two series have like totals, and chance does not explain their gaps."""
+    if abs(rest.sum() / whole.sum() - 1) > ROUGH:
+        return False
     whole, rest = whole[whole > 0], rest[whole > 0]
-    if abs(ratio - 1) > ROUGH:
-        if not 1 - 2 * ROUGH < ratio < 1 or np.mean(rest > whole) > 0.05:
-            return False
-        rest = rest / ratio
     # Separate groups can have one mean. Poisson noise then keeps them visibly apart.
     gap = whole - rest
     misfit = np.sum(gap**2 / (whole + np.abs(rest)))
@@ -68,28 +65,41 @@ def roughly_equal(whole: np.ndarray, rest: np.ndarray) -> bool:
     return len(gap) > 3 and not (like_poisson and visible)
 
 
+def _counts_and_shares(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The counts, and each group's share of the cases around each date."""
+    counts = np.nan_to_num(table).clip(min=0)
+    nearby = uniform_filter1d(counts, WINDOW, axis=1, mode="constant").clip(min=0)
+    return counts, nearby / nearby.sum(axis=0).clip(min=1e-9)
+
+
+def dispersion(table: np.ndarray) -> float:
+    """The variance of a typical group's noise over its mean. Poisson counts give 1."""
+    counts, shares = _counts_and_shares(table)
+    expected = shares * counts.sum(axis=0)
+    poisson = expected * (1 - shares)
+    seen = poisson > 1e-6
+    if not seen.any():
+        return 0.0
+    squares = (counts - expected)[seen] ** 2 / (poisson[seen] + 1)
+    return float(np.median(squares) / chdtri(1, 0.5))  # the median of a normal's square
+
+
 def chance_in_step(
-    table: np.ndarray, weights: np.ndarray, fitted: int = 0, most_noise: float = np.inf
+    table: np.ndarray, weights: np.ndarray, least_noise: float, fitted: int = 0
 ) -> np.ndarray:
     """For each comparison, the chance that so much of its groups' noise would cancel.
 
     A group's noise is its count less its usual share of that date's cases. If the noises
     are independent, the square of their weighted sum is on average the sum of their
     squares. The ratio of the two is held against the lower tail of a chi-squared law.
-    Each weight that was ``fitted`` to the table costs one date's evidence.
+
+    ``least_noise`` is the `dispersion` to expect even on a quiet date. Each weight that
+    was ``fitted`` to the table costs one date's evidence.
     """
-    counts = np.nan_to_num(table).clip(min=0)
-    if not counts.any():
-        return np.ones(weights.shape[:-1])
-    nearby = uniform_filter1d(counts, WINDOW, axis=1, mode="constant")
-    shares = nearby / nearby.sum(axis=0).clip(min=1e-9)
+    counts, shares = _counts_and_shares(table)
     expected = shares * counts.sum(axis=0)
     noise = counts - expected
-    # On a quiet date, the noise to expect is still that of a typical group and date.
-    # It is 1 for Poisson counts.
-    typical = np.median((noise**2 / (expected + 1))[expected > 0]) / chdtri(1, 0.5)
-    typical = min(typical, most_noise)
-    if_separate = np.maximum(weights**2 @ noise**2, typical * weights**2 @ expected)
+    if_separate = np.maximum(weights**2 @ noise**2, least_noise * weights**2 @ expected)
 
     telling = _both_report(table, weights) & (if_separate > 3 * ROUNDING)
     left = ((weights @ noise) ** 2 + ROUNDING) / np.where(telling, if_separate, np.inf)

@@ -85,7 +85,11 @@ class Division:
         if self.only_exactly or self.is_band[0]:
             return 1.0
         weights = np.where(signs > 0, rest.sum() / whole.sum(), -1)
-        return float(matching.chance_in_step(self.table, weights))
+        return float(
+            matching.chance_in_step(
+                self.table, weights, matching.dispersion(self.table[1:])
+            )
+        )
 
     def called(self, chosen: np.ndarray) -> str:
         names = self.names[chosen]
@@ -140,9 +144,13 @@ def _named_total(division: Division) -> Overlap | None:
     if not named.any() or named.all():
         return None
     totals = division.names[named]
+    text = f"{division.called(named)} is named as a total"
+    whole, rest = matching.sides(division.table, np.where(named, 1, -1))
+    if all(map(names_everyone, totals)) and whole.sum() * MAX_LEVELS < rest.sum():
+        return Overlap(f"{text}, but is far below the sum of the rest")
     holds_the_rest = len(totals) == 1 and 2 * sizes[totals[0]] >= sizes.sum()
     repeats = ~labels.isin(totals) if holds_the_rest else labels.isin(totals)
-    return Overlap(f"{division.called(named)} is named as a total", repeats)
+    return Overlap(text, repeats)
 
 
 def _whole(division: Division) -> Overlap | None:
@@ -156,7 +164,7 @@ def _whole(division: Division) -> Overlap | None:
         return None
     parts = rest / levels
     placed = parts.sum() / whole.sum()
-    scales = [1, np.clip(placed, 1 - UNPLACED, 1)]
+    scales = [1, placed] if 1 - UNPLACED < placed < 1 else [1]
     agrees = min(matching.chance_of_agreeing(s * whole, parts) for s in scales) < SURE
     steady = division.steadiness() < SURE
     largest = division.called(signs > 0)
@@ -215,12 +223,16 @@ def _rough_whole(division: Division) -> Overlap | None:
     if matching.roughly_equal(whole, rest):
         return Overlap(f"{largest} is close to the sum of the rest")
 
+    if np.mean((table > table[0]).any(axis=0)) > 1 - MOST:  # a part outgrows it
+        return None
+    chance = division.steadiness()
+    if np.all(rest <= whole):  # few separate groups would stay so little above the rest
+        chance *= ROUGH / 2
     # Zones that overlap hold the whole's cases too, but each with a weight of its own.
     blend = matching.blend(table[0], table[1:])
-    fitted = int(np.count_nonzero(blend))
-    zoned = float(matching.chance_in_step(table, np.append(1, -blend), fitted))
-    never_outgrown = np.mean(~(table > table[0]).any(axis=0)) >= MOST
-    if never_outgrown and min(division.steadiness(), zoned) < RARE:
+    noise, fitted = matching.dispersion(table[1:]), int(np.count_nonzero(blend))
+    zoned = matching.chance_in_step(table, np.append(1, -blend), noise, fitted)
+    if chance < RARE or zoned < RARE:
         return Overlap(f"{largest} keeps in step with the rest")
     return None
 
@@ -236,7 +248,8 @@ def _rough_sets(division: Division) -> Overlap | None:
         return Overlap(f"{ages} has about as many cases as {others}")
     signs, ways = division.comparisons
     # A search finds neighbours that share some noise, so it counts on Poisson's alone.
-    chances = ways * matching.chance_in_step(division.table, signs, most_noise=1)
+    noise = min(1, matching.dispersion(division.table))
+    chances = ways * matching.chance_in_step(division.table, signs, noise)
     chances[np.abs(signs).sum(axis=1) == 2] = 1  # two neighbours may well keep in step
     if not (chances < RARE).any():
         return None

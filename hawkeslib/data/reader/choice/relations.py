@@ -30,7 +30,7 @@ def column_table(rows: DatedRows, names: list[str], most: int) -> str:
             continue
         if len(known) > 2 and known.nunique() == 1:  # as a sum of codes is
             found[name] = "the same on every date"
-        elif climbs(known):
+        elif climbs(known) or climbs(numbers[name]):
             found.setdefault(name, "hardly ever falls")
         last = "  ".join(f"{round(value, 2):,.10g}" for value in known.iloc[-3:])
         lines.append([name, known.sum(), last, found.get(name, "")])

@@ -58,26 +58,25 @@ def _say_what_was_added(groups: Groups, options: Options) -> None:
     what = f"{listing(added, 5)} under {listing(map(quote, groups.key))}"
     if not groups.key:
         what = f"{len(numbers):,} rows by date"
-    lines = [
-        f"{'Took' if dates.is_unique else 'Added up'} {what}.",
-        f"The {'latest ' if groups.running else ''}total is {totals.sum():,.0f}.",
-    ]
-
+    lines = [f"{'Took' if dates.is_unique else 'Added up'} {what}."]
     if groups.running:
-        lost = totals.sum() - numbers[dates == dates.max()].sum()
-        if lost > 0:
+        latest = numbers[dates == dates.max()].sum()
+        lines.append(f"The latest total is {latest:,.0f}.")
+        if totals.sum() > latest:
             lines.append(
-                f"Groups with {lost:,.0f} of them have no number on the last date."
+                f"It leaves out groups that end earlier, with {totals.sum() - latest:,.0f} "
+                "cases. They may have been renamed, or be late."
             )
-    elif options.missing != "zero":
+    else:
+        lines.append(f"The total is {totals.sum():,.0f}.")
         lost = numbers[dates.isin(dates[numbers.isna()])].sum()
-        if lost > 0:
+        if lost > 0 and options.missing != "zero":
             lines.append(
                 f"A date with a blank is left missing, so {lost:,.0f} of them are left "
                 f"out. If a blank is 0, give {option('missing', 'zero')}."
             )
     few_dates = dates.nunique() < max(len(totals), MAX_EVIDENCE)
-    if len(totals) > 3 and (few_dates or len(totals) > MAX_SEARCHED):
+    if len(totals) > 2 and (few_dates or len(totals) > MAX_SEARCHED):
         lines.append(
             f"Among {len(totals):,} groups on {dates.nunique():,} dates, a subtotal "
             "could go unseen: compare the total with your source's."

@@ -114,7 +114,10 @@ def rows_where(rows: DatedRows, options: Options) -> DatedRows:
 def _dates_for_numbers(cells: pd.Series, options: Options) -> tuple[pd.Series, bool]:
     """Dates for days or weeks that are only numbered, and whether they are weeks."""
     numbers = pd.to_numeric(cells.where(cells.str.fullmatch(r"-?\d{1,4}")))
-    problem = f"{quote(cells.iloc[0])} in row {cells.index[0]} is not a date."
+    problem = (
+        f"{quote(cells.iloc[0])} in row {cells.index[0]}, under {quote(cells.name)}, is "
+        "not a date."
+    )
     if numbers.isna().all():
         raise ValueError(
             f"{problem} Write dates with their year, as 2020-03-14 or 2020-W11."

@@ -24,7 +24,8 @@ from .weeks import sum_to_weeks
 
 def step_of(rows: DatedRows, is_list: bool, weekly: bool) -> int:
     """The days from one of the file's numbers to the next: 1 or 7."""
-    gaps = rows.dates.drop_duplicates().sort_values().diff().dt.days.iloc[1:]
+    dates = rows.dates.drop_duplicates().sort_values()
+    gaps = dates.diff().dt.days.iloc[1:]
     in_weeks = len(gaps) > 0 and (gaps % 7 == 0).all() and gaps.min() == 7
     if rows.numbered_weeks or (in_weeks and (len(gaps) > 3 or not is_list)):
         return 7
@@ -33,9 +34,10 @@ def step_of(rows: DatedRows, is_list: bool, weekly: bool) -> int:
     if (gaps == 7).mean() >= 0.5 and not weekly:
         odd = int((gaps % 7 != 0).argmax())
         raise PooledReportsError(
-            f"Row {gaps.index[odd]} is {gaps.iloc[odd]:.0f} days after the last date, but "
-            "most rows are a week apart. If the dates are right, sum the reports to "
-            f"weeks with {option('weekly')}. If not, correct that date.",
+            f"Most rows are a week apart, but {dates.iloc[odd].date()} is followed by "
+            f"{dates.iloc[odd + 1].date()}, in row {gaps.index[odd]}. Is that a slip?\n"
+            f"If not, {option('weekly')} sums the reports to weeks. It takes each date "
+            "for the last day that its report covers.",
             weekly=True,
         )
     if gaps.min() > 7 and gaps.max() - gaps.min() <= 3:
