@@ -13,7 +13,7 @@ import pandas as pd
 
 from .choice.columns import choose_count_column
 from .choice.imports import column_of_all_cases, imports_by_date
-from .choice.sums import add_up, rows_to_add
+from .choice.sums import add_up, check_named_groups, rows_to_add
 from .dates.rows import (
     DatedRows,
     date_rows,
@@ -23,7 +23,7 @@ from .dates.rows import (
     rows_where,
 )
 from .description import Description, describe_rows, outcome
-from .messages import Pooled, Question, grid, notes, quote, unheard
+from .messages import Pooled, Question, grid, notes, option, quote, unheard
 from .options import Options, midnight
 from .series.kinds import decide_kind
 from .series.new_counts import account_for, step_of, to_counts
@@ -177,11 +177,19 @@ class CaseFile:
             everyone = self._rows(replace(options, where={})).dated()
             last = keep_period(everyone, is_list, options).dates.max()
             options = replace(options, end=last)
+        if name and options.where and not rows.dates.is_unique:
+            everyone = self._rows(replace(options, where={})).dated()
+            check_named_groups(everyone, name, options)
         rows = rows_to_add(rows, name, options)
         numbers = _numbers(rows, name, options)
         kind = "cases" if is_list else options.kind or decide_kind(numbers)
         if kind == "new" and options.missing == "zero":  # a blank is then its group's 0
             numbers = _numbers(rows, name, options, blank=0)
+        if numbers.isna().all():
+            raise ValueError(
+                "Some group is blank on every date, so no sum is known. Name the groups "
+                f"to keep or, if a blank is no new case, give {option('missing', 'zero')}."
+            )
         if imported is not None:
             imports, included = imports_by_date(rows, imported, name, options)
             numbers = numbers if included else (numbers + imports).rename(name)

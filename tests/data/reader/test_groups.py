@@ -434,3 +434,46 @@ def test_a_named_total_far_below_its_parts_stops_the_sum(read, rng):
         ValueError, match="'Total' is named as a total, but is far below"
     ):
         read(saved(stacked(groups)), duplicates="parts")
+
+
+def test_a_whole_cannot_be_named_with_one_of_its_parts(read, rng):
+    groups = parts(rng, 90, 40, 60)
+    text = saved(stacked(groups | {"Norland": sum(groups.values())}))
+    with pytest.raises(ValueError, match=r"'Norland' matches.*counted twice"):
+        read(text, where={"area": ["Norland", "Part B"]})
+    counts = read(text, where={"area": ["Part A", "Part B"]})
+    assert counts.tolist() == (groups["Part A"] + groups["Part B"]).tolist()
+
+
+ROWS = st.tuples(
+    st.integers(1, 6),
+    st.sampled_from(["A", "B", "C", "Total", ""]),
+    st.sampled_from(["0-9", "10+", "all"]),
+    st.sampled_from(["0", "1", "2", "3", "50", "-4", "", "<5"]),
+)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@settings(max_examples=60, deadline=None, derandomize=True)
+@given(
+    st.lists(ROWS, min_size=2, max_size=40),
+    st.sampled_from([None, "sum", "parts", "all"]),
+    st.sampled_from([None, "new", "totals"]),
+)
+def test_ragged_groups_give_counts_or_sentences(read, rows, how, kind):
+    lines = [f"2022-05-0{day},{area},{age},{n}" for day, area, age, n in rows]
+    try:
+        counts = read(
+            "\n".join(["date,area,age,cases", *lines]), duplicates=how, kind=kind
+        )
+    except ValueError as error:
+        assert re.fullmatch(r"[A-Z'r].*[.]", str(error), re.DOTALL)
+    else:
+        assert not (counts < 0).any()
+
+
+@pytest.mark.parametrize("kind", ["new", "totals"])
+def test_a_blank_on_every_date_is_refused(read, rng, kind):
+    groups = parts(rng, 30, 8) | {"Isles": ["<5"] * 20}
+    with pytest.raises(ValueError, match="blank on every date"):
+        read(saved(stacked(groups)), duplicates="sum", kind=kind)

@@ -118,6 +118,11 @@ def find_overlap(divisions: list[Division]) -> Overlap | None:
     return unsure
 
 
+def holds_the_rest(division: Division) -> bool:
+    """Whether the largest group surely holds the cases of all the others."""
+    return _whole(division) is not None
+
+
 def _breakdowns(division: Division) -> Overlap | None:
     """Labels such as "by age" and "by sex", which each list all the cases in parts."""
     table, sizes = np.nan_to_num(division.table), division.sizes
@@ -148,8 +153,8 @@ def _named_total(division: Division) -> Overlap | None:
     whole, rest = matching.sides(division.table, np.where(named, 1, -1))
     if all(map(names_everyone, totals)) and whole.sum() * MAX_LEVELS < rest.sum():
         return Overlap(f"{text}, but is far below the sum of the rest")
-    holds_the_rest = len(totals) == 1 and 2 * sizes[totals[0]] >= sizes.sum()
-    repeats = ~labels.isin(totals) if holds_the_rest else labels.isin(totals)
+    is_whole = len(totals) == 1 and 2 * sizes[totals[0]] >= sizes.sum()
+    repeats = ~labels.isin(totals) if is_whole else labels.isin(totals)
     return Overlap(text, repeats)
 
 

@@ -5,10 +5,10 @@ import pandas as pd
 from ..dates.rows import DatedRows
 from ..messages import Question, days, listing, note, option, quote
 from ..options import Options
-from ..table.layout import column
+from ..table.layout import column, rows_matching
 from .groups import Groups, repeated
 from .matching import MAX_EVIDENCE
-from .overlaps import MAX_SEARCHED, Overlap
+from .overlaps import MAX_SEARCHED, Division, Overlap, holds_the_rest
 
 
 def rows_to_add(rows: DatedRows, name: str | None, options: Options) -> DatedRows:
@@ -39,6 +39,35 @@ def rows_to_add(rows: DatedRows, name: str | None, options: Options) -> DatedRow
     wanted = (rows.dates >= (options.start or rows.dates.min())).reset_index(drop=True)
     _say_what_was_added(left.only(wanted[left.dates.index]), options)
     return rows.only(groups.dates.index.isin(left.dates.index))
+
+
+def check_named_groups(everyone: DatedRows, name: str, options: Options) -> None:
+    """Stop if ``where`` names a whole beside a few of its parts.
+
+    The rows that it keeps cannot show this, so ``everyone`` has the rest as well.
+    """
+    if options.duplicates not in (None, "sum", "parts"):
+        return
+    kept = everyone.table[rows_matching(everyone.table, options.where)]
+    for key in options.where:
+        others = {
+            other: value for other, value in options.where.items() if other != key
+        }
+        rows = everyone.only(rows_matching(everyone.table, others))
+        labels = rows.table[column(kept, key)].reset_index(drop=True)
+        named = kept[labels.name].unique()
+        if not 1 < len(named) < labels.nunique():
+            continue
+        groups = Groups.of(rows, name, options)
+        division = Division(
+            groups.numbers, groups.dates, groups.running, labels, "column"
+        )
+        if division.names[0] in named and holds_the_rest(division):
+            raise ValueError(
+                f"{quote(division.names[0])} matches the sum of the rest of the file, so "
+                "the other groups that you named would be counted twice.\n"
+                "Name it alone, or leave it out."
+            )
 
 
 def add_up(rows: DatedRows, numbers: pd.Series) -> pd.Series:
