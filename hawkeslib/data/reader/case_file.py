@@ -160,41 +160,41 @@ class CaseFile:
         result.attrs["pooled"] = any(isinstance(text, Pooled) for text in texts)
         return result
 
-    def _counts(
-        self, options: Options, imported: str | int | None = None
-    ) -> pd.DataFrame:
+    def _chosen(
+        self, options: Options, imported: str | None
+    ) -> tuple[DatedRows, str | None]:
+        """Step 3: the rows to add, and the column of counts. A list of cases has none."""
         rows = self._rows(options)
-
-        # Step 3: choose the column, and the rows to add. A list of cases has no column.
         if imported is None:
             name = choose_count_column(rows.dated(), options)
         else:
-            imported = column(rows.table, imported)
             name = column_of_all_cases(rows.dated(), imported, options)
         is_list = name is None
         rows = keep_period(leave_out_undated(rows, is_list), is_list, options)
-        if is_list and self._one_of_many and not options.end:
-            everyone = self._rows(replace(options, where={})).dated()
-            last = keep_period(everyone, is_list, options).dates.max()
-            options = replace(options, end=last)
         if name and options.where and not rows.dates.is_unique:
-            everyone = self._rows(replace(options, where={})).dated()
-            check_named_groups(everyone, name, options)
-        rows = rows_to_add(rows, name, options)
-        numbers = _numbers(rows, name, options)
-        kind = "cases" if is_list else options.kind or decide_kind(numbers)
-        if kind == "new" and options.missing == "zero":  # a blank is then its group's 0
-            numbers = _numbers(rows, name, options, blank=0)
-        if numbers.isna().all():
-            raise ValueError(
-                "Some group is blank on every date, so no sum is known. Name the groups "
-                f"to keep or, if a blank is no new case, give {option('missing', 'zero')}."
-            )
+            check_named_groups(self._everyone(options), name, options)
+        return rows_to_add(rows, name, options), name
+
+    def _everyone(self, options: Options) -> DatedRows:
+        """The dated rows of every group."""
+        return self._rows(replace(options, where={})).dated()
+
+    def _counts(
+        self, options: Options, imported: str | int | None = None
+    ) -> pd.DataFrame:
+        """Step 4: the new counts, with a second column for any imports."""
+        if imported is not None:
+            imported = column(self._table(), imported)
+        rows, name = self._chosen(options, imported)
+        is_list = name is None
+        if is_list and self._one_of_many and not options.end:
+            last = keep_period(self._everyone(options), is_list, options).dates.max()
+            options = replace(options, end=last)
+        numbers, kind = _numbers_and_kind(rows, name, options)
         if imported is not None:
             imports, included = imports_by_date(rows, imported, name, options)
             numbers = numbers if included else (numbers + imports).rename(name)
 
-        # Step 4: find how far apart the numbers are, and make new counts.
         step = step_of(rows, is_list, options.weekly)
         found = [to_counts(numbers, numbers, step, kind, options)]
         if kind == "totals":
@@ -253,6 +253,22 @@ def _numbers(
     if numbers.isna().all():
         raise ValueError(f"The column {quote(name)} holds no numbers.")
     return add_up(rows, numbers.fillna(blank))
+
+
+def _numbers_and_kind(
+    rows: DatedRows, name: str | None, options: Options
+) -> tuple[pd.Series, str]:
+    """The number for each date, and whether it is a count or a running total."""
+    numbers = _numbers(rows, name, options)
+    kind = "cases" if name is None else options.kind or decide_kind(numbers)
+    if kind == "new" and options.missing == "zero":  # a blank is then its group's 0
+        numbers = _numbers(rows, name, options, blank=0)
+    if numbers.isna().all():
+        raise ValueError(
+            "Some group is blank on every date, so no sum is known. Name the groups to "
+            f"keep or, if a blank is no new case, give {option('missing', 'zero')}."
+        )
+    return numbers, kind
 
 
 def _read_or_ask(
