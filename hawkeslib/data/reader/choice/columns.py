@@ -65,8 +65,8 @@ def _is_list(rows: DatedRows, roles: set[str]) -> bool:
     repeats = not rows.keys().is_unique
     gaps = rows.dates.sort_values().diff().dt.days
     regular = len(gaps) >= 10 and not repeats and gaps.isin([1, 7]).mean() > 0.8
-    if regular and number_columns(rows):  # such as a column for each age
-        return False
+    if regular and "identifier" not in roles and len(number_columns(rows)) > 1:
+        return False  # a table with a column for each age
     if {"person", "identifier"} <= roles:
         return repeats or "whole" not in roles
     if roles & {"whole", "faulty"}:

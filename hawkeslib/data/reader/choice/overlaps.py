@@ -17,6 +17,7 @@ SURE = 0.002  # a match that is rarer than this by chance can be left out of a s
 RARE = 0.005  # and one that is rarer than this stops it
 MOST = 0.8  # the share of dates on which a rule must hold
 UNPLACED = 0.07  # the share of a sure whole's cases that may belong to no part
+JUST_ABOVE = 0.05  # the chance that a separate group is always a little above the rest
 MAX_LEVELS = 4  # a file may list the same cases by region, county, district and ward
 MAX_SEARCHED = 60  # the largest groups are searched for sums, and the rest taken as one
 MAX_DATES = 200  # of more dates than this, a sample is compared
@@ -231,8 +232,8 @@ def _rough_whole(division: Division) -> Overlap | None:
     if np.mean((table > table[0]).any(axis=0)) > 1 - MOST:  # a part outgrows it
         return None
     chance = division.steadiness()
-    if np.all(rest <= whole):  # few separate groups would stay so little above the rest
-        chance *= ROUGH / 2
+    if ratio > 1 - 2 * ROUGH and np.all(rest <= whole):
+        chance *= JUST_ABOVE
     # Zones that overlap hold the whole's cases too, but each with a weight of its own.
     blend = matching.blend(table[0], table[1:])
     noise, fitted = matching.dispersion(table[1:]), int(np.count_nonzero(blend))
