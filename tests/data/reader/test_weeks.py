@@ -206,6 +206,16 @@ def test_weeks_in_words(read, cells):
     }
 
 
+@pytest.mark.parametrize("year", range(2017, 2027))
+def test_day_numbers_under_a_header_that_says_week(read, year):
+    starts = pd.date_range(f"{year}-02-01", periods=6, freq="W-MON")
+    serials = (starts - pd.Timestamp("1899-12-30")).days
+    table = pd.DataFrame({"week": serials, "week end": serials + 6, "n": [5, 2, 9] * 2})
+    counts = read(table.to_csv(index=False))
+    assert list(counts.index) == list(starts)
+    assert "from 'week', and not 'week end'" in said(counts)
+
+
 def test_counts_under_a_header_that_says_week(read):
     text = numbered("year,week,Current week", "2022,9 2022,10 2022,11 2022,12")
     with pytest.raises(ValueError, match=r"Current week +23"):

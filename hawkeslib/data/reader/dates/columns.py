@@ -30,9 +30,14 @@ def date_cells(
     in_seasons = season_weeks(table)
     if in_seasons:
         return in_seasons
-    for name, cells in samples.items():
-        if _coded_dates(table[name], cells, chosen=bool(named)):
-            return table[name], [name]
+    coded = [n for n in samples if _coded_dates(table[n], samples[n], bool(named))]
+    if coded[1:]:
+        note(
+            f"Took the dates from {quote(coded[0])}, and not {quote(coded[1])}. To "
+            f"choose, give {option('date', 'NAME')}."
+        )
+    if coded:
+        return table[coded[0]], coded[:1]
 
     parts = _calendar_parts(table)
     for units in (["year", "month", "day"], ["year", "week"]):

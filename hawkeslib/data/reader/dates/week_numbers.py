@@ -30,6 +30,8 @@ def year_and_week(cell: str) -> Week | None:
     if not match:
         return None
     year, number = int(match["y"] or match["y2"]), int(match["w"] or match["w2"])
+    if cell.isdigit() and year > 2099:
+        return None  # 44991 is a spreadsheet's day number, not week 1 of the year 4499
     return (year, number) if 1 < year < 9999 and 1 <= number <= 53 else None
 
 
