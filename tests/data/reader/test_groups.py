@@ -16,8 +16,9 @@ DAYS = pd.date_range("2022-05-02", periods=20, name="date")
 
 
 def stacked(groups, label="area"):
-    wide = pd.DataFrame(groups, DAYS).rename_axis(columns=label)
-    return wide.stack().rename("cases").reset_index()
+    wide = pd.DataFrame(groups, DAYS)
+    long = wide.melt(var_name=label, ignore_index=False).sort_index(kind="stable")
+    return long.rename(columns={"value": "cases"}).reset_index()
 
 
 def saved(table):
@@ -324,6 +325,36 @@ def test_several_groups_may_be_named(read, rng, values):
     groups = parts(rng, 3, 40, 9)
     counts = read(saved(stacked(groups)), where={"area": values})
     assert counts.tolist() == (groups["Part A"] + groups["Part C"]).tolist()
+
+
+@pytest.mark.parametrize("how", ["sum", "parts"])
+@pytest.mark.parametrize("times", [2, 3])
+@pytest.mark.parametrize("unknown", [0, 0.04])
+def test_one_label_that_lists_the_cases_several_times(read, rng, unknown, times, how):
+    by_age = parts(rng, 25, 60, 40)
+    everyone = sum(by_age.values())
+    known = {age: rng.binomial(counts, 1 - unknown) for age, counts in by_age.items()}
+    again = [stacked({"any": everyone})] * times
+    try:
+        counts = read(saved(pd.concat([stacked(known), *again])), duplicates=how)
+    except ValueError as error:
+        assert "counted twice" in str(error)
+    else:
+        assert counts.tolist() == everyone.tolist()
+
+
+def test_a_separate_group_with_twice_the_rest_is_added(read, rng):
+    groups = parts(rng, 250, 25, 60, 40)
+    counts = read(saved(stacked(groups)), duplicates="sum")
+    assert counts.tolist() == sum(groups.values()).tolist()
+
+
+def test_dates_that_the_kept_total_lacks_are_named(read, rng):
+    groups = parts(rng, 25, 60, 40)
+    table = stacked(groups | {"Total": sum(groups.values())})
+    late = table[(table.area != "Total") | (table.date > "2022-05-03")]
+    warnings = read(saved(late), duplicates="parts").attrs["warnings"]
+    assert "no row for 2022-05-02, 2022-05-03." in " ".join(warnings)
 
 
 def test_each_group_gives_its_series_or_its_own_error(tmp_path, rng):

@@ -223,9 +223,13 @@ def _rough_whole(division: Division) -> Overlap | None:
     two_halves = sizes.iloc[1] >= (1 - ROUGH) * sizes.iloc[1:].sum()
     if two_halves or division.is_band[0] or division.only_exactly:
         return None
+    largest = division.called(signs > 0)
+    # One label may cover several breakdowns, as "all ages" does the country and regions.
+    for times in range(2, MAX_LEVELS):
+        if abs(times * ratio - 1) < ROUGH and division.steadiness() < SURE:
+            return Overlap(f"{largest} keeps near {times} times the sum of the rest")
     if not 1 - APART < ratio < 2 + APART:  # further levels would match each other
         return None
-    largest = division.called(signs > 0)
     if matching.roughly_equal(whole, rest):
         return Overlap(f"{largest} is close to the sum of the rest")
 

@@ -36,6 +36,12 @@ def rows_to_add(rows: DatedRows, name: str | None, options: Options) -> DatedRow
             raise _overlap_error(overlap, groups, options)
         note(f"{overlap.text}. Those cases were counted once.")
         left = left.only(~overlap.repeats.reindex(left.dates.index, fill_value=False))
+    dropped = rows.only(~groups.dates.isin(left.dates)).dates.drop_duplicates()
+    if len(dropped):
+        note(
+            f"The groups that were kept have no row for {days(dropped.sort_values())}. "
+            "What the others report then is left out."
+        )
     wanted = (rows.dates >= (options.start or rows.dates.min())).reset_index(drop=True)
     _say_what_was_added(left.only(wanted[left.dates.index]), options)
     return rows.only(groups.dates.index.isin(left.dates.index))
