@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from .choice.columns import choose_count_column, number_columns, without_codes
+from .choice.columns import choose_count_column, column_to_compare, number_columns
 from .choice.groups import Groups, label_columns
 from .choice.relations import column_table
 from .dates.columns import date_columns, date_table
@@ -44,7 +44,7 @@ def describe_rows(rows: DatedRows, options: Options) -> list[str]:
     try:
         count = choose_count_column(rows, options)
     except Question:
-        count = without_codes(rows, names)[0] if names else None
+        count = column_to_compare(rows, names) if names else None
     if count is not None and not rows.dates.is_unique:
         groups = Groups.of(rows, count, options)
         parts.append(

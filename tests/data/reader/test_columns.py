@@ -94,3 +94,18 @@ def test_a_file_with_no_dates_is_described(tmp_path):
     (tmp_path / "in.csv").write_text("ward,beds\nEast,12\nWest,30\n")
     text = describe_file(tmp_path / "in.csv")
     assert re.search(r"(?s)ward +beds.*West +30.*No column holds dates", text)
+
+
+def test_every_column_of_numbers_is_in_the_table(read, rng):
+    table = pd.DataFrame(rng.poisson(30, (28, 2)), DAYS, ["cases", "deaths"])
+    table["older_age"] = rng.poisson(9, 28)
+    total = table.older_age.sum()
+    with pytest.raises(ValueError, match=rf"\n  older_age +{total} "):
+        read(table.to_csv())
+
+
+def test_groups_are_compared_by_a_column_named_as_a_count(read, rng):
+    numbers = rng.poisson(30, (56, 3))
+    table = pd.DataFrame(numbers, DAYS.repeat(2), ["tests", "cases", "deaths"])
+    with pytest.raises(ValueError, match="Going by 'cases'"):
+        read(table.assign(area=["A", "B"] * 28).to_csv())

@@ -508,3 +508,20 @@ def test_a_blank_on_every_date_is_refused(read, rng, kind):
     groups = parts(rng, 30, 8) | {"Isles": ["<5"] * 20}
     with pytest.raises(ValueError, match="blank on every date"):
         read(saved(stacked(groups)), duplicates="sum", kind=kind)
+
+
+def test_rows_that_a_group_has_twice(read, rng):
+    table = stacked(parts(rng, 40, 70, 55))
+    copies = table.iloc[[4, 31]]
+    text = saved(pd.concat([table, copies]))
+    twice = copies.cases.sum()
+    for how, extra in {"parts": 0, "sum": twice, "all": twice}.items():
+        counts = read(text, duplicates=how)
+        assert counts.sum() == table.cases.sum() + extra
+        assert f"They hold {twice} of the cases" in " ".join(counts.attrs["warnings"])
+
+
+def test_a_second_report_of_another_size_is_no_copy(read, rng):
+    table = stacked(parts(rng, 40, 70, 55))
+    table = pd.concat([table, table.iloc[[4]].assign(cases=3)])
+    assert read(saved(table), duplicates="parts").sum() == table.cases.sum()

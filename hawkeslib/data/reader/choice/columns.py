@@ -4,7 +4,7 @@ import pandas as pd
 
 from ..dates.rows import DatedRows
 from ..dates.spelling import looks_like_date
-from ..messages import Question, listing, note, option, quote
+from ..messages import Question, note, option, quote
 from ..options import Options
 from ..table.layout import column, mostly, sample
 from ..table.numbers import rough_numbers, values
@@ -47,7 +47,7 @@ def choose_count_column(rows: DatedRows, options: Options) -> str | None:
     found = found or [name for name in roles if roles[name] == "faulty"][:1]
     found = found or [name for name in roles if roles[name] == "per week"]
 
-    varying = without_codes(rows, found) if len(found) > 1 else []
+    varying = _without_codes(rows, found) if len(found) > 1 else []
     if len(varying) == 1:
         note(
             f"Took {quote(varying[0])} for the counts: no other changes with the date."
@@ -114,7 +114,13 @@ def _roles(rows: DatedRows) -> dict[str, str]:
     return {name: role(name, table[name]) for name in table}
 
 
-def without_codes(rows: DatedRows, names: list[str]) -> list[str]:
+def column_to_compare(rows: DatedRows, names: list[str]) -> str:
+    """The column that shows the groups' sizes, until the user has named the counts."""
+    named = [name for name in names if meanings(name) & COUNTED]
+    return (named or _without_codes(rows, names))[0]
+
+
+def _without_codes(rows: DatedRows, names: list[str]) -> list[str]:
     """Leave out the columns with one number for each group, such as its code."""
     labels = [rows.table[name] for name in label_columns(rows)[0]]
     labels = [cells for cells in labels if len(cells) >= 3 * cells.nunique()]
@@ -151,10 +157,9 @@ def _which_column(rows: DatedRows, names: list[str], options: Options) -> Questi
     doubt = "which column holds the counts"
     if maybe_list:
         doubt = f"whether each row is one case, or {doubt}"
-    lines = [f"The file does not say {doubt}.", column_table(rows, names, most=20)]
-    others = [quote(name) for name in number_columns(rows) if name not in names]
-    if others:
-        lines.append(f"There are also numbers under {listing(others)}.")
+    others = [name for name in number_columns(rows) if name not in names]
+    table = column_table(rows, names + others, most=20)
+    lines = [f"The file does not say {doubt}.", table]
     lines.append(
         f"Name one with {option('count', 'NAME')}. For a running total, add "
         f"{option('kind', 'totals')}."
@@ -162,7 +167,7 @@ def _which_column(rows: DatedRows, names: list[str], options: Options) -> Questi
     if maybe_list:
         lines.append(as_cases)
 
-    shown = without_codes(rows, names)[0]
+    shown = column_to_compare(rows, names)
     groups = Groups.of(rows, shown, options)
     if groups.key:
         lines.append(f"Those totals add up several groups. Going by {quote(shown)}:")

@@ -1,5 +1,6 @@
 """Several rows for one date: which of them to add, so that every case counts once."""
 
+import numpy as np
 import pandas as pd
 
 from ..dates.rows import DatedRows
@@ -27,7 +28,7 @@ def rows_to_add(rows: DatedRows, name: str | None, options: Options) -> DatedRow
     if how in ("first", "last"):
         return rows.only(~rows.keys().duplicated(how))
 
-    left = groups
+    left = _without_copies(rows, groups, how)
     while overlap := left.overlap():
         if how == "all":
             note(f"{overlap.text}, so some cases may be counted twice.")
@@ -135,13 +136,37 @@ def _overlap_error(overlap: Overlap, groups: Groups, options: Options) -> ValueE
     return ValueError("\n".join(lines))
 
 
-def _ask_unless_a_few_copies(rows: DatedRows, groups: Groups, options: Options) -> None:
-    """A few rows entered twice are counted once. Other repeats need the user's word."""
-    again = rows.keys().duplicated()
+def _are_a_few_copies(again: np.ndarray, rows: DatedRows, groups: Groups) -> bool:
+    """Whether these rows are few, and each is an earlier one entered again."""
     cells = rows.table.drop(columns=rows.sources)
     cells[groups.numbers.name] = groups.numbers.to_numpy()  # as read, not as spelt
     few = again.sum() <= max(1, len(again) / 10)
-    if few and repeated(groups.dates, cells).sum() == again.sum():
+    return bool(few and repeated(groups.dates, cells).sum() == again.sum())
+
+
+def _without_copies(rows: DatedRows, groups: Groups, how: str) -> Groups:
+    """Tell of a few rows that a group has twice. ``"parts"`` counts them once."""
+    again = repeated(groups.dates, groups.labels[groups.key]).to_numpy()
+    cases = groups.numbers[again].sum()
+    if not (groups.key and cases and _are_a_few_copies(again, rows, groups)):
+        return groups
+    copies = (
+        f"Some rows are exact copies of others: {listing(rows.table.index[again], 4)}. "
+        f"They hold {cases:,.0f} of the cases"
+    )
+    if how == "parts":
+        note(
+            f"{copies}, which were counted once. {option('duplicates', 'all')} adds them."
+        )
+        return groups.only(pd.Series(~again))
+    note(f"{copies}. To count those once, give {option('duplicates', 'parts')}.")
+    return groups
+
+
+def _ask_unless_a_few_copies(rows: DatedRows, groups: Groups, options: Options) -> None:
+    """A few rows entered twice are counted once. Other repeats need the user's word."""
+    again = rows.keys().duplicated()
+    if _are_a_few_copies(again, rows, groups):
         note(
             f"Counted the repeated rows for {days(rows.dates[again].unique())} once. "
             f"To add them, give {option('duplicates', 'sum')}."
