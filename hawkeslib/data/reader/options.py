@@ -43,6 +43,12 @@ class Options:
             given = getattr(self, name)
             if given not in (None, *allowed):
                 raise ValueError(f"Give {option(name, *allowed)}, not {quote(given)}.")
+        for name in ("date", "count"):
+            if isinstance(getattr(self, name), list | tuple | set):
+                raise ValueError(
+                    f"{name} takes one column, as in {option(name, 'NAME')}. To combine "
+                    "several, make a new column in the file."
+                )
         if not isinstance(self.where, Mapping):
             raise TypeError('where must be a dict, such as {"region": "North"}.')
         if self.weekly not in (True, False, None):

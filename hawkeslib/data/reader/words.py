@@ -23,8 +23,8 @@ _MEANINGS = {
     "iso": r"iso|iso(week|wk|year)",
     "european": r"\w*woche|kw|\w*vecka|vecko\w+|u[gk]e(nr|nummer)?|viikko|weeknummer"
     "|semaine|settimana|tydzien|tyden",  # where weeks are always ISO weeks
-    "month": "month|monat|mois|mes|mese|maand|месяц|月",
-    "year": r"\w*year|yr|\w*jahr|annee|ano|anio|anno|jaar|rok|aar|vuosi|godina"
+    "month": "months?|monat|mois|mes|mese|maand|месяц|月",
+    "year": r"\w*year|years|yr|\w*jahr|annee|ano|anio|anno|jaar|rok|aar|vuosi|godina"
     r"|anul|arstal|aasta|metai|gads|leto|y[iı]l|tahun|год|година|рік|ετοσ|(ال)?سنة|שנה"
     r"|\w*年[份度]?|년|[연년]도",
     "count": r"\w*cases|counts?|n|freq|deaths|confirmed|positiv\w*|incidence|\w*falle"
@@ -46,6 +46,7 @@ _MEANINGS = {
 _PATTERNS = {meaning: re.compile(words) for meaning, words in _MEANINGS.items()}
 CALENDAR = {"date", "day", "week", "month", "year"}
 COUNTED = {"count", "new", "running", "total"}
+HIDDEN = ("<", "≤")  # how a count starts that is too small to publish
 _EVERYONE = re.compile(
     r"all( (age|group|area|region|sex|gender|case|person)\w*( groups)?)?|both( sexes)?"
     r"|overall|everyone|world|alle|tous( ages)?|tod[oa]s|tutti"
@@ -92,7 +93,7 @@ def names_everyone(label: str) -> bool:
 def is_missing(cell: str) -> bool:
     """Whether a cell is blank, a dash, a hidden small count, or a spelling of NA."""
     letters = re.sub(r"[\W_]", "", cell.lower())
-    hidden = cell.startswith(("<", "≤"))
+    hidden = cell.startswith(HIDDEN)
     return not letters or hidden or bool(_PATTERNS["unknown"].fullmatch(letters))
 
 

@@ -323,3 +323,48 @@ def test_a_damaged_file_gives_valid_counts_or_sentences(read, edits):
         assert re.fullmatch(r"[A-Z'\d].*[.]", str(error), re.DOTALL)
     else:
         assert counts.index.freq is not None and not (counts < 0).any()
+
+
+@pytest.mark.parametrize("name", ["date", "count"])
+def test_a_column_is_named_by_one_name(read, name):
+    with pytest.raises(ValueError, match=f"{name} takes one column"):
+        read(PLAIN, **{name: ["date", "cases"]})
+
+
+def test_a_sheet_is_found_whatever_its_case_and_spaces(read):
+    book = workbook(**{"Notes": [["By ward"]], "North ": SHEET, "South": SHEET[:3]})
+    assert read(book, sheet="north").tolist() == COUNTS
+    with pytest.raises(ValueError, match=r"'North ' .*'South' .*'Notes'"):
+        read(book)
+    with pytest.raises(ValueError, match="no sheet 'East'"):
+        read(book, sheet="East")
+
+
+def test_hidden_counts_are_told_of(read):
+    counts = read(table(counts=[14, "<10", 12, "≤ 9"]))
+    np.testing.assert_array_equal(counts, [14, NAN, 12, NAN])
+    said = " ".join(counts.attrs["warnings"])
+    assert "2 of the counts are hidden, as '<10' is in row 3" in said
+
+
+@pytest.mark.parametrize(
+    ("header", "numbers"), [("day", [29, 30, 31, 1, 2]), ("week", [50, 51, 52, 1, 2])]
+)
+def test_numbers_that_start_again_do_not_pass_for_dates(read, header, numbers):
+    text = f"{header},cases\n" + "".join(f"{number},7\n" for number in numbers)
+    with pytest.raises(ValueError, match=r"from 1 to \d+\.\nThey go back in row 5"):
+        read(text)
+    counts = read(text, start="2021-03-01")
+    assert "go back in row 5" in " ".join(counts.attrs["warnings"])
+
+
+@pytest.mark.parametrize("numbers", [[1, 2, 3, 4], [4, 3, 2, 1]])
+def test_numbers_that_run_one_way_are_days(read, numbers):
+    text = "day,cases\n" + "".join(f"{n},{COUNTS[n - 1]}\n" for n in numbers)
+    counts = read(text, start="2021-03-01")
+    assert counts.tolist() == COUNTS and not counts.attrs["warnings"]
+
+
+def test_headers_for_year_and_month_may_be_plural(read):
+    counts = read(table("years,months,days,cases", "{d.year},{d.month},{d.day},{n}"))
+    assert list(counts.index) == list(DAYS) and counts.tolist() == COUNTS

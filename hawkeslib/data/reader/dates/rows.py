@@ -122,12 +122,28 @@ def _dates_for_numbers(cells: pd.Series, options: Options) -> tuple[pd.Series, b
         raise ValueError(
             f"{problem} Write dates with their year, as 2020-03-14 or 2020-W11."
         )
+    weeks = "week" in meanings(str(cells.name))
+    unit = "weeks" if weeks else "days"
+    evidence = (
+        f"The numbers under {quote(cells.name)} run from {numbers.min():.0f} to "
+        f"{numbers.max():.0f}."
+    )
+    steps = numbers.dropna().diff()
+    goes_back = (steps < 0).any() and (steps > 0).any()
+    if goes_back:
+        evidence += (
+            f"\nThey go back in row {steps.idxmin()}. If that is a new month or year, "
+            "they cannot stand for dates."
+        )
     if options.start is None:
         raise ValueError(
-            f"{problem} If the rows are numbered, give the first date, as in "
-            f"{option('start', '2020-03-14')}."
+            f"{problem}\n{evidence}\n"
+            f"If they count {unit} on from the first, give its date, as in "
+            f"{option('start', '2020-03-14')}.\n"
+            f"If another column holds the dates, give {option('date', 'NAME')}."
         )
-    weeks = "week" in meanings(str(cells.name))
+    if goes_back:
+        note(f"{evidence} They were read as {unit} from {options.start.date()}.")
     days = (numbers - numbers.min()) * (7 if weeks else 1)
     return pd.Timestamp(options.start.date()) + pd.to_timedelta(days, unit="D"), weeks
 

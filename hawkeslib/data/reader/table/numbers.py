@@ -6,7 +6,7 @@ import re
 import pandas as pd
 
 from ..messages import MAX_COUNT, Question, note, option, quote, unheard
-from ..words import is_missing
+from ..words import HIDDEN, is_missing
 
 FOOTNOTE = re.compile(r"(?<=\d) ?(?:[*†‡]+|\[\w{1,3}\]|\([a-z]\))$")
 
@@ -77,6 +77,12 @@ def read_numbers(cells: pd.Series, decimal: str | None) -> pd.Series:
                 f"{quote(cells.name)}, which is not a whole number up to {MAX_COUNT:,}. "
                 "Use counts, not rates or averages, and leave an unknown one blank."
             )
+    hidden = cells[cells.str.startswith(HIDDEN)]
+    if len(hidden):
+        note(
+            f"{len(hidden):,} of the counts are hidden, as {quote(hidden.iloc[0])} is in "
+            f"row {hidden.index[0]}. They are read as blanks."
+        )
     return cells.map(found).astype(float).round()
 
 

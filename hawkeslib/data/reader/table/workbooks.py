@@ -53,6 +53,16 @@ def _xls(content: bytes) -> Sheets:
     return {s.name: ([*map(value, row)] for row in s.get_rows()) for s in book.sheets()}
 
 
+def _asked_for(sheet: str | None, names: list[str]) -> list[str]:
+    """The sheet of that name, whatever its case and stray spaces, or with none, all."""
+    if sheet is None:
+        return names
+    if sheet in names:
+        return [sheet]
+    wanted = str(sheet).strip().casefold()
+    return [name for name in names if name.strip().casefold() == wanted]
+
+
 def read_workbook(content: bytes, sheet: str | None) -> Rows:
     """Read the named sheet, or else the only one that holds a table."""
     modern = content.startswith(b"PK")
@@ -65,7 +75,7 @@ def read_workbook(content: bytes, sheet: str | None) -> Rows:
             )
         with warnings.catch_warnings(action="ignore"):  # about styles and the like
             sheets = {} if size > MAX_BYTES else (_xlsx if modern else _xls)(content)
-            for name in [name for name in sheets if sheet in (None, name)]:
+            for name in _asked_for(sheet, list(sheets)):
                 found[name] = {}
                 for number, row in enumerate(sheets[name], 1):
                     if (cells := cells + max(len(row), 1)) > MAX_CELLS:
@@ -89,10 +99,11 @@ def read_workbook(content: bytes, sheet: str | None) -> Rows:
     if len(names) > 1 or (not found and sheets):
         sizes = [
             quote(name) + (f" ({len(found[name]):,} rows)" if name in found else "")
-            for name in names or sheets
+            for name in dict.fromkeys([*names, *sheets])
         ]
+        absent = "" if found else f"There is no sheet {quote(sheet)}.\n"
         raise ValueError(
-            f"The workbook has the sheets {listing(sizes, 20)}.\n"
+            f"{absent}The workbook has the sheets {listing(sizes, 20)}.\n"
             f"Name one with {option('sheet', 'NAME')}."
         )
     if not names:
