@@ -525,3 +525,13 @@ def test_a_second_report_of_another_size_is_no_copy(read, rng):
     table = stacked(parts(rng, 40, 70, 55))
     table = pd.concat([table, table.iloc[[4]].assign(cases=3)])
     assert read(saved(table), duplicates="parts").sum() == table.cases.sum()
+
+
+def test_a_label_in_another_case_is_the_same_group(read, rng):
+    groups = parts(rng, 40, 70, 55)
+    whole = sum(groups.values())
+    table = stacked({"Västra": whole} | groups)
+    table.loc[[0, 8], "area"] = ["VÄSTRA", "Vastra"]
+    assert read(saved(table), duplicates="parts").tolist() == list(whole)
+    with pytest.raises(ValueError, match=f"Västra +{whole.sum():,}\n"):
+        read(saved(table))

@@ -12,7 +12,7 @@ from ..messages import grid, listing, option, quote, where_option
 from ..options import Options
 from ..table.layout import mostly, sample
 from ..table.numbers import rough_numbers, values
-from ..words import COUNTED, meanings
+from ..words import COUNTED, meanings, plain
 from .overlaps import Division, Overlap, find_overlap
 
 MAX_LABELS = 12  # columns of each sort
@@ -36,7 +36,7 @@ class Groups:
         )
         dates = pd.Series(rows.keys().factorize(sort=True)[0])
         names, key = label_columns(rows, count)
-        labels = rows.table[names].reset_index(drop=True)
+        labels = rows.table[names].apply(_spelt_alike).reset_index(drop=True)
         in_order = numbers.groupby([*(labels[name] for name in key), dates]).sum()
         running = options.kind == "totals" if options.kind else climbs(in_order)
         return cls(numbers, dates, labels, key, running)
@@ -105,6 +105,15 @@ class Groups:
         if overlap:
             return f"{overlap.text}, so a sum could count cases twice."
         return f"If the rows hold different cases, {option('duplicates', 'sum')} adds them."
+
+
+def _spelt_alike(labels: pd.Series) -> pd.Series:
+    """Labels in their commonest spelling, since to ``where`` "north" is "North"."""
+    spellings = labels.value_counts().index
+    usual: dict[str, str] = {}
+    for label in spellings:
+        usual.setdefault(plain(label), label)
+    return labels.map({label: usual[plain(label)] for label in spellings})
 
 
 def climbs(numbers: pd.Series) -> bool:
