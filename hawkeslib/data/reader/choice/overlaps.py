@@ -79,6 +79,7 @@ class Division:
         in_file = self.names.get_indexer(self.labels.unique())
         return matching.comparisons(self.table, [in_file, self.names.argsort()])
 
+    @cached_property
     def steadiness(self) -> float:
         """The chance that a separate largest group would keep so in step with the rest."""
         signs = self.largest_against_rest
@@ -172,7 +173,7 @@ def _whole(division: Division) -> Overlap | None:
     placed = parts.sum() / whole.sum()
     scales = [1, placed] if 1 - UNPLACED < placed < 1 else [1]
     agrees = min(matching.chance_of_agreeing(s * whole, parts) for s in scales) < SURE
-    steady = division.steadiness() < SURE
+    steady = division.steadiness < SURE
     largest = division.called(signs > 0)
     if levels == 1:
         holds = placed > 1 - UNPLACED and np.mean(np.cumsum(whole - rest) >= 0) >= MOST
@@ -226,7 +227,7 @@ def _rough_whole(division: Division) -> Overlap | None:
     largest = division.called(signs > 0)
     # One label may cover several breakdowns, as "all ages" does the country and regions.
     for times in range(2, MAX_LEVELS):
-        if abs(times * ratio - 1) < ROUGH and division.steadiness() < SURE:
+        if abs(times * ratio - 1) < ROUGH and division.steadiness < SURE:
             return Overlap(f"{largest} keeps near {times} times the sum of the rest")
     if not 1 - APART < ratio < 2 + APART:  # further levels would match each other
         return None
@@ -235,7 +236,7 @@ def _rough_whole(division: Division) -> Overlap | None:
 
     if np.mean((table > table[0]).any(axis=0)) > 1 - MOST:  # a part outgrows it
         return None
-    chance = division.steadiness()
+    chance = division.steadiness
     if ratio > 1 - 2 * ROUGH and np.all(rest <= whole):
         chance *= JUST_ABOVE
     # Zones that overlap hold the whole's cases too, but each with a weight of its own.

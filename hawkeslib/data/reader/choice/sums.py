@@ -57,13 +57,16 @@ def check_named_groups(everyone: DatedRows, name: str, options: Options) -> None
         return
     kept = everyone.table[rows_matching(everyone.table, options.where)]
     for key in options.where:
+        heading = column(kept, key)
+        named = kept[heading].unique()
+        if len(named) < 2:
+            continue
         others = {
             other: value for other, value in options.where.items() if other != key
         }
         rows = everyone.only(rows_matching(everyone.table, others))
-        labels = rows.table[column(kept, key)].reset_index(drop=True)
-        named = kept[labels.name].unique()
-        if not 1 < len(named) < labels.nunique():
+        labels = rows.table[heading].reset_index(drop=True)
+        if len(named) >= labels.nunique():
             continue
         groups = Groups.of(rows, name, options)
         division = Division(
