@@ -535,3 +535,19 @@ def test_a_label_in_another_case_is_the_same_group(read, rng):
     assert read(saved(table), duplicates="parts").tolist() == list(whole)
     with pytest.raises(ValueError, match=f"Västra +{whole.sum():,}\n"):
         read(saved(table))
+
+
+def test_a_whole_in_two_spellings_is_one_named_group(read, rng):
+    tables = []
+    for age in ["0-9", "10+"]:
+        groups = parts(rng, 90, 40, 60)
+        tables.append(
+            stacked({"Norland": sum(groups.values())} | groups).assign(age=age)
+        )
+    table = pd.concat(tables, ignore_index=True)
+    whole = table[table.area == "Norland"].groupby("date").cases.sum()
+    table.loc[0, "area"] = "NORLAND"
+    counts = read(saved(table), where={"area": "Norland"}, duplicates="sum")
+    assert counts.tolist() == whole.tolist()
+    with pytest.raises(ValueError, match=r"'Norland' matches.*counted twice"):
+        read(saved(table), where={"area": ["norland", "Part B"]}, duplicates="sum")

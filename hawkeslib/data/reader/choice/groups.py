@@ -36,7 +36,7 @@ class Groups:
         )
         dates = pd.Series(rows.keys().factorize(sort=True)[0])
         names, key = label_columns(rows, count)
-        labels = rows.table[names].apply(_spelt_alike).reset_index(drop=True)
+        labels = rows.table[names].apply(spelt_alike).reset_index(drop=True)
         in_order = numbers.groupby([*(labels[name] for name in key), dates]).sum()
         running = options.kind == "totals" if options.kind else climbs(in_order)
         return cls(numbers, dates, labels, key, running)
@@ -107,7 +107,7 @@ class Groups:
         return f"If the rows hold different cases, {option('duplicates', 'sum')} adds them."
 
 
-def _spelt_alike(labels: pd.Series) -> pd.Series:
+def spelt_alike(labels: pd.Series) -> pd.Series:
     """Labels in their commonest spelling, since to ``where`` "north" is "North"."""
     spellings = labels.value_counts().index
     usual: dict[str, str] = {}

@@ -7,7 +7,8 @@ from ..dates.rows import DatedRows
 from ..messages import Question, days, listing, note, option, quote
 from ..options import Options
 from ..table.layout import column, rows_matching
-from .groups import Groups, repeated
+from ..words import plain
+from .groups import Groups, repeated, spelt_alike
 from .matching import MAX_EVIDENCE
 from .overlaps import MAX_SEARCHED, Division, Overlap, holds_the_rest
 
@@ -58,21 +59,21 @@ def check_named_groups(everyone: DatedRows, name: str, options: Options) -> None
     kept = everyone.table[rows_matching(everyone.table, options.where)]
     for key in options.where:
         heading = column(kept, key)
-        named = kept[heading].unique()
+        named = set(map(plain, kept[heading].unique()))
         if len(named) < 2:
             continue
         others = {
             other: value for other, value in options.where.items() if other != key
         }
         rows = everyone.only(rows_matching(everyone.table, others))
-        labels = rows.table[heading].reset_index(drop=True)
+        labels = spelt_alike(rows.table[heading]).reset_index(drop=True)
         if len(named) >= labels.nunique():
             continue
         groups = Groups.of(rows, name, options)
         division = Division(
             groups.numbers, groups.dates, groups.running, labels, "column"
         )
-        if division.names[0] in named and holds_the_rest(division):
+        if plain(division.names[0]) in named and holds_the_rest(division):
             raise ValueError(
                 f"{quote(division.names[0])} matches the sum of the rest of the file, so "
                 "the other groups that you named would be counted twice.\n"
